@@ -1,0 +1,89 @@
+"""What every part of a scenario file is validated with: a frozen base model and quantity fields."""
+
+from dataclasses import dataclass
+from typing import Annotated, Any
+
+from pydantic import BaseModel, ConfigDict, GetCoreSchemaHandler, GetJsonSchemaHandler, ValidationInfo
+from pydantic.json_schema import JsonSchemaValue
+from pydantic_core import CoreSchema, core_schema
+
+from plantsim import units
+
+
+class Settings(BaseModel):
+    """Frozen and in SI. Unknown keys are errors, and a field's docstring is its description."""
+
+    model_config = ConfigDict(
+        frozen=True, extra="forbid", allow_inf_nan=False, use_attribute_docstrings=True, defer_build=True
+    )
+
+
+@dataclass(frozen=True)
+class Problem:
+    """Something wrong or doubtful in a scenario, with the keys that lead to it."""
+
+    path: tuple[str | int, ...]
+    message: str
+
+
+@dataclass(frozen=True)
+class Unit:
+    """Marks a float that is written with a unit and held as a number of `si`."""
+
+    si: str
+    absolute: bool = False
+    difference: bool = False
+
+    def __get_pydantic_core_schema__(self, source: Any, handler: GetCoreSchemaHandler) -> CoreSchema:
+        return core_schema.no_info_before_validator_function(self._parse, handler(source))
+
+    def __get_pydantic_json_schema__(
+        self, schema: CoreSchema, handler: GetJsonSchemaHandler
+    ) -> JsonSchemaValue:
+        return {"anyOf": [{"type": "string"}, {"const": 0}], "unit": self.si}
+
+    def _parse(self, text: object) -> float:
+        return units.parse(text, self.si, absolute=self.absolute, difference=self.difference)
+
+
+@dataclass(frozen=True)
+class Columns:
+    """Marks a table that is written as a list of rows, or as the name of a CSV file with these columns.
+
+    The validation context's `read_table(file, names)` gives a file's rows, as they would be written inline.
+    """
+
+    names: tuple[str, ...]
+
+    def __get_pydantic_core_schema__(self, source: Any, handler: GetCoreSchemaHandler) -> CoreSchema:
+        return core_schema.with_info_before_validator_function(self._rows, handler(source))
+
+    def __get_pydantic_json_schema__(
+        self, schema: CoreSchema, handler: GetJsonSchemaHandler
+    ) -> JsonSchemaValue:
+        return {"anyOf": [handler(schema), {"type": "string"}], "columns": list(self.names)}
+
+    def _rows(self, table: object, info: ValidationInfo) -> object:
+        if isinstance(table, str) and info.context:
+            return info.context["read_table"](table, self.names)
+        return table
+
+
+Length = Annotated[float, Unit("m")]
+Area = Annotated[float, Unit("m2")]
+Volume = Annotated[float, Unit("m3")]
+Duration = Annotated[float, Unit("s")]
+Rate = Annotated[float, Unit("1/s")]
+Fraction = Annotated[float, Unit("1")]
+Velocity = Annotated[float, Unit("m/s")]
+Flow = Annotated[float, Unit("m3/s")]
+GasFlow = Annotated[float, Unit("Nm3/s")]
+Speed = Annotated[float, Unit("rad/s")]
+Pressure = Annotated[float, Unit("Pa")]
+AbsolutePressure = Annotated[float, Unit("Pa", absolute=True)]
+PressureDifference = Annotated[float, Unit("Pa", difference=True)]
+Power = Annotated[float, Unit("W")]
+Inertia = Annotated[float, Unit("kg*m2")]
+Density = Annotated[float, Unit("kg/m3")]
+Viscosity = Annotated[float, Unit("m2/s")]
+Temperature = Annotated[float, Unit("K")]

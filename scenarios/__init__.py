@@ -1,0 +1,1 @@
+"""The bundled plants, studies and exercises."""
