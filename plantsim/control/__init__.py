@@ -1,0 +1,29 @@
+"""What a controller is written against: its base class, its view of the plant, timers and alarms."""
+
+from plantsim.control.alarms import Alarm
+from plantsim.control.controller import Controller, Memory, Origin
+from plantsim.control.io import IO
+from plantsim.control.points import Point, Quality, Reading
+from plantsim.control.timers import Edge, Timer
+from plantsim.control.wiring import Motor, Output, PressureTag, Pump, Quantity, Switch, Tag, Valve
+
+__all__ = [
+    "IO",
+    "Alarm",
+    "Controller",
+    "Edge",
+    "Memory",
+    "Motor",
+    "Origin",
+    "Output",
+    "Point",
+    "PressureTag",
+    "Pump",
+    "Quality",
+    "Quantity",
+    "Reading",
+    "Switch",
+    "Tag",
+    "Timer",
+    "Valve",
+]

@@ -1,0 +1,69 @@
+"""An alarm's settings."""
+
+from collections.abc import Mapping
+from typing import Annotated, Literal
+
+from pydantic import Field
+
+from plantsim import units
+from plantsim.control.conditions import Comparison, Condition
+from plantsim.control.parser import ConditionError, parse_condition
+from plantsim.control.points import Point
+from plantsim.settings import Duration, Problem, Settings
+
+Priority = Literal["low", "medium", "high", "critical"]
+Delay = Annotated[Duration, Field(ge=0)]
+
+
+class Alarm(Settings):
+    """An alarm, with the states of ISA-18.2."""
+
+    when: str
+    """The abnormal condition, on tags. A peak between two scans counts."""
+    priority: Priority = "medium"
+    """How urgently the operator must act."""
+    message: str = ""
+    """What the operator is told (default: the condition)."""
+    deadband: str | Literal[0] = 0
+    """How far back past its limit a reading must come before the alarm returns, such as `0.2 bar`."""
+    on_delay: Delay = 0.0
+    """How long the condition must hold without a break before the alarm comes."""
+    off_delay: Delay = 0.0
+    """How long the condition must be gone before the alarm returns."""
+    suppress_when: str | None = None
+    """A condition under which the alarm means nothing, such as a low flow while the pump is stopped."""
+    group: str = ""
+    """Its first-out group. Alarms that name none form one group."""
+    max_shelve: Delay = 8 * 3600.0
+    """The longest that an operator may shelve it for; 0 forbids shelving."""
+
+    def margins(self, condition: Condition) -> dict[str, float]:
+        """The deadband in SI, by the kind of quantity in the condition that it applies to."""
+        if not self.deadband:
+            return {}
+        cause = "the condition compares no quantity"
+        for leaf in condition.leaves():
+            if isinstance(leaf, Comparison) and leaf.unit:
+                try:
+                    margin = units.parse(self.deadband, leaf.unit, difference=True)
+                except units.UnitError as error:
+                    cause = str(error)
+                    continue
+                if margin < 0:
+                    raise ConditionError("a deadband cannot be negative")
+                return {leaf.unit: margin}
+        raise ConditionError(cause)
+
+    def problems(self, tags: Mapping[str, Point]) -> list[Problem]:
+        """What is wrong with it in a plant that has these tags."""
+        found = []
+        for key, text in (("when", self.when), ("suppress_when", self.suppress_when)):
+            try:
+                if text is not None:
+                    condition = parse_condition(text, tags)
+                    if key == "when":
+                        key = "deadband"
+                        self.margins(condition)
+            except ConditionError as error:
+                found.append(Problem((key,), str(error)))
+        return found

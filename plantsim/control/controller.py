@@ -1,0 +1,86 @@
+"""The base of every controller: settings, a plain memory and a scan, as in a PLC."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass
+from typing import TYPE_CHECKING, Any, ClassVar, Literal
+
+from plantsim.control.alarms import Alarm
+from plantsim.control.points import Point
+from plantsim.control.wiring import Wire, find_wires
+from plantsim.settings import Problem, Settings
+
+if TYPE_CHECKING:
+    from plantsim.control.io import IO
+
+Origin = Literal["local", "remote", "instructor"]
+MODES = ("auto", "manual")
+
+
+@dataclass
+class Memory:
+    """All that a controller remembers between scans. Subclasses add fields of plain data, with defaults."""
+
+    mode: str = "auto"
+    state: str = ""
+    since: float = 0.0
+    """When the state was entered."""
+
+
+class Controller(Settings):
+    """A controller's settings and logic. Whatever changes while it runs belongs in its `Memory`."""
+
+    states: ClassVar[tuple[str, ...]] = ("idle",)
+    """The states of its state machine. It begins in the first."""
+    memory: ClassVar[type[Memory]] = Memory
+    buttons: ClassVar[Mapping[str, str]] = {}
+    """The description of each button, by name."""
+
+    type: str
+    """The kind of controller."""
+    description: str = ""
+    """What it does in this plant."""
+    mode: Literal["auto", "manual"] = "auto"
+    """The mode at the start. In `auto` the controller owns its outputs, and in `manual` the operator does."""
+
+    def scan(self, io: "IO", memory: Any) -> None:
+        """Read, decide and write. Called once a scan in either mode; in `manual`, writes have no effect."""
+        raise NotImplementedError(f"{type(self).__name__} has no scan method")
+
+    def adopt(self, io: "IO", memory: Any) -> None:
+        """Take over the plant as it stands: called before the first scan, and on each return to `auto`."""
+
+    def command(self, name: str, value: float, io: "IO", memory: Any) -> None:
+        """Act on one of its buttons or other targets."""
+
+    def refusal(self, name: str, value: float, origin: Origin, io: "IO", memory: Any) -> str | None:
+        """Why a command is refused, if it is.
+
+        `name` is `mode`, one of its own targets, or in `manual` one of its outputs, such as `P1.run`.
+        The instructor's commands are not put to it.
+        """
+        return None
+
+    def tags(self) -> dict[str, Point]:
+        """The fields of its memory that are published as tags."""
+        return {
+            "state": Point("State", states=self.states),
+            "mode": Point("Mode", states=MODES),
+        }
+
+    def targets(self) -> dict[str, Point]:
+        """Its command targets. A boolean one is a button, which acts when it is set true."""
+        return {"mode": Point("Mode", states=MODES)} | {
+            name: Point(description) for name, description in self.buttons.items()
+        }
+
+    def alarms(self, name: str) -> dict[str, Alarm]:
+        """Its alarms, given its name. The one under `key` is called `<name>.<key>`."""
+        return {}
+
+    def wires(self) -> list[Wire]:
+        """The tags that it reads and the outputs that it owns."""
+        return list(find_wires(self))
+
+    def warnings(self, others: Mapping[str, "Controller"]) -> list[Problem]:
+        """What is doubtful in its settings, beside the plant's other controllers."""
+        return []

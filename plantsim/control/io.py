@@ -1,0 +1,88 @@
+"""A controller's view of the plant."""
+
+from collections.abc import Callable, Mapping
+from typing import Protocol
+
+from plantsim.control.controller import Memory
+from plantsim.control.points import Reading
+from plantsim.control.timers import SLACK
+from plantsim.control.wiring import Motor, Pump
+
+
+class Outputs(Protocol):
+    """The plant's inputs, in SI."""
+
+    def get(self, name: str, /) -> float: ...
+
+    def set(
+        self, name: str, value: float, /, over: float | None = None, then: tuple[float, float] | None = None
+    ) -> None: ...
+
+
+class IO:
+    """Readings in, outputs out. It holds only the tags and outputs that the controller's settings name."""
+
+    __slots__ = ("_log", "_memory", "_outputs", "_owned", "period", "tags", "time")
+
+    def __init__(
+        self,
+        memory: Memory,
+        outputs: Outputs,
+        owned: frozenset[str],
+        period: float,
+        log: Callable[[str], None],
+    ) -> None:
+        self._memory, self._outputs, self._owned, self._log = memory, outputs, owned, log
+        self.tags: Mapping[str, Reading] = {}
+        """The readings, by tag."""
+        self.time = 0.0
+        """Seconds since the start of the run."""
+        self.period = period
+        """Seconds between scans."""
+
+    @property
+    def auto(self) -> bool:
+        return self._memory.mode == "auto"
+
+    def go(self, state: str, why: str = "") -> None:
+        """Enter a state, and note it in the event log. Does nothing if it is in that state already."""
+        memory = self._memory
+        if state != memory.state:
+            self._log(f"{memory.state} -> {state}" + (f": {why}" if why else ""))
+            memory.state, memory.since = state, self.time
+
+    def after(self, seconds: float) -> bool:
+        """Whether the present state has lasted this long."""
+        return self.time - self._memory.since + SLACK >= seconds
+
+    def running(self, pump: Pump) -> bool:
+        return self.tags[pump.running].value > 0.5
+
+    def available(self, pump: Pump) -> bool:
+        """Whether it has power and is not tripped."""
+        return self.tags[pump.powered].value > 0.5 and self.tags[pump.tripped].value < 0.5
+
+    def get(self, output: str) -> float:
+        """What an output was last asked to be, by anyone."""
+        return self._outputs.get(output)
+
+    def set(
+        self, output: str, value: float, over: float | None = None, then: tuple[float, float] | None = None
+    ) -> None:
+        """Ask for a value, in SI, if in `auto`. Asking again for the same value does nothing.
+
+        A valve takes `over` seconds, and may go on at once to a second (position, seconds) in `then`.
+        """
+        if output not in self._owned:
+            raise ValueError(f"{output} is not one of the controller's outputs")
+        if self._memory.mode == "auto" and (over is not None or self._outputs.get(output) != value):
+            self._outputs.set(output, float(value), over, then)
+
+    def run(self, motor: Motor, on: bool) -> None:
+        """Start or stop a motor, if in `auto`. It is not asked to start while it is not available."""
+        self.set(motor.run, on and self.available(motor))
+
+    def trip(self, motor: Motor) -> None:
+        """Stop a motor in either mode, to protect it."""
+        if self._outputs.get(motor.run):
+            self._outputs.set(motor.run, 0.0)
