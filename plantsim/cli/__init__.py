@@ -1,0 +1,60 @@
+"""The command line: argument parsing and printing only.
+
+Each module in `commands` is a command of that name, with a `command` that is a function or a typer app.
+They import what is slow inside their functions, so that `--help` is quick.
+"""
+
+import importlib
+import pkgutil
+from typing import Annotated
+
+import typer
+
+from plantsim.cli import commands
+from plantsim.cli.errors import ReportingGroup
+
+
+def _show_version(wanted: bool) -> None:
+    if wanted:
+        import plantsim
+
+        print(f"plantsim {plantsim.__version__}")
+        raise typer.Exit
+
+
+def _options(
+    version: Annotated[
+        bool, typer.Option("--version", help="Show the version and exit.", callback=_show_version)
+    ] = False,
+) -> None:
+    """A water plant that is not there: water hammer, controllers and instruments, live over MQTT.
+
+    Exit status: 0 done, 1 an expectation failed, 2 bad input, 3 the run failed.
+    """
+
+
+def _build() -> typer.Typer:
+    built = typer.Typer(
+        cls=ReportingGroup,
+        callback=_options,
+        no_args_is_help=True,
+        add_completion=False,
+        rich_markup_mode=None,  # rich's help would take longer to import than all the rest
+        pretty_exceptions_enable=False,
+    )
+    for module in pkgutil.iter_modules(commands.__path__):
+        name = module.name.rstrip("_")  # import_.py, since `import` is a keyword
+        command = importlib.import_module(f"{commands.__name__}.{module.name}").command
+        if isinstance(command, typer.Typer):
+            built.add_typer(command, name=name)
+        else:
+            built.command(name)(command)
+    return built
+
+
+app = _build()
+
+
+def main() -> None:
+    """Run the command line."""
+    app(prog_name="plantsim")

@@ -1,0 +1,70 @@
+"""The arguments and steps that several commands have in common."""
+
+import sys
+from collections.abc import Iterable, Sequence
+from pathlib import Path
+from typing import TYPE_CHECKING, Annotated, Any
+
+import typer
+
+from plantsim.cli.errors import fail
+
+if TYPE_CHECKING:
+    from plantsim.scenario import Scenario
+    from plantsim.simulation import Simulation
+
+ScenarioName = Annotated[
+    str, typer.Argument(metavar="SCENARIO", help="A scenario file, or a bundled scenario's name.")
+]
+ControllerFiles = Annotated[
+    list[Path] | None,
+    typer.Option(
+        "--controller", metavar="FILE", help="A Python file with controllers of your own. It is run as code."
+    ),
+]
+
+
+def load_controllers(files: Sequence[Path] | None) -> None:
+    """Register the controllers in the files given with `--controller`."""
+    from plantsim.control import registry
+    from plantsim.control.task import ControllerError
+
+    for file in files or ():
+        try:
+            registry.load_controllers(file)
+        except ControllerError as error:
+            fail(error)
+
+
+def load_scenario(name: str, controllers: Sequence[Path] | None = None) -> "Scenario":
+    """The scenario named on the command line, which may use the controllers in those files."""
+    from plantsim.scenario import load
+
+    load_controllers(controllers)
+    return load(name)
+
+
+def compile_notice() -> None:
+    """Explain the wait, if the next solver must be compiled."""
+    from plantsim.hydraulics import is_compiled
+
+    if not is_compiled():
+        print("Compiling the solver. This takes about half a minute, once.", file=sys.stderr, flush=True)
+
+
+def start(scenario: "Scenario", **options: Any) -> "Simulation":
+    """The scenario's simulation, at its steady state."""
+    from plantsim.simulation import Simulation
+
+    compile_notice()
+    return Simulation(scenario, **options)
+
+
+def print_table(headings: Sequence[str], rows: Iterable[Sequence[object]]) -> None:
+    """Print aligned columns. Nothing is cut short or read as markup."""
+    from rich.cells import cell_len, set_cell_size
+
+    lines = [[str(cell) for cell in row] for row in (headings, *rows)]
+    widths = [max(map(cell_len, column)) for column in zip(*lines, strict=True)]
+    for line in lines:
+        print("  ".join(map(set_cell_size, line, widths)).rstrip())
