@@ -3,7 +3,7 @@
 from dataclasses import dataclass
 from typing import Annotated, Any
 
-from pydantic import BaseModel, ConfigDict, GetCoreSchemaHandler, GetJsonSchemaHandler, ValidationInfo
+from pydantic import BaseModel, ConfigDict, GetCoreSchemaHandler, GetJsonSchemaHandler
 from pydantic.json_schema import JsonSchemaValue
 from pydantic_core import CoreSchema, core_schema
 
@@ -50,23 +50,15 @@ class Unit:
 class Columns:
     """Marks a table that is written as a list of rows, or as the name of a CSV file with these columns.
 
-    The validation context's `read_table(file, names)` gives a file's rows, as they would be written inline.
+    A file's rows take the place of its name before the table is validated.
     """
 
     names: tuple[str, ...]
-
-    def __get_pydantic_core_schema__(self, source: Any, handler: GetCoreSchemaHandler) -> CoreSchema:
-        return core_schema.with_info_before_validator_function(self._rows, handler(source))
 
     def __get_pydantic_json_schema__(
         self, schema: CoreSchema, handler: GetJsonSchemaHandler
     ) -> JsonSchemaValue:
         return {"anyOf": [handler(schema), {"type": "string"}], "columns": list(self.names)}
-
-    def _rows(self, table: object, info: ValidationInfo) -> object:
-        if isinstance(table, str) and info.context:
-            return info.context["read_table"](table, self.names)
-        return table
 
 
 Length = Annotated[float, Unit("m")]

@@ -1,0 +1,66 @@
+"""What a run must show in order to pass."""
+
+from dataclasses import dataclass
+from typing import TYPE_CHECKING, Self
+
+from pydantic import model_validator
+
+from plantsim.control.conditions import Condition
+from plantsim.scenario.events import Time
+from plantsim.scenario.fields import Reader
+from plantsim.settings import Settings
+
+if TYPE_CHECKING:
+    from plantsim.scenario.model import Scenario
+
+
+class ExpectationSettings(Settings):
+    """One of `always`, `never`, or `after` with `within` and `then`. A peak between two scans counts."""
+
+    name: str | None = None
+    """What it is called in the results (default: its own words)."""
+    always: str | None = None
+    """A condition that must hold throughout."""
+    never: str | None = None
+    """A condition that must not hold at any moment."""
+    after: str | None = None
+    """The trigger. If it never comes, the expectation does not pass."""
+    within: Time | None = None
+    """The time allowed from each trigger to the response."""
+    then: str | None = None
+    """The response."""
+
+    @model_validator(mode="after")
+    def _one_form(self) -> Self:
+        given = {key for key, value in self if value is not None} - {"name"}
+        if given not in ({"always"}, {"never"}, {"after", "within", "then"}):
+            raise ValueError("give always, or never, or all three of after, within and then")
+        return self
+
+    @property
+    def text(self) -> str:
+        if self.within is not None:
+            return f"after {self.after}, within {self.within:g} s, {self.then}"
+        return f"never {self.never}" if self.always is None else f"always {self.always}"
+
+
+@dataclass(frozen=True)
+class Expectation:
+    """An expectation with its conditions parsed."""
+
+    written: ExpectationSettings
+    name: str
+    within: float | None = None
+    always: Condition | None = None
+    never: Condition | None = None
+    after: Condition | None = None
+    then: Condition | None = None
+
+
+def resolve_expectation(settings: ExpectationSettings, scenario: "Scenario", reader: Reader) -> Expectation:
+    conditions = {}
+    for key in ("always", "never", "after", "then"):
+        if (text := getattr(settings, key)) is not None:
+            with reader.field(key):
+                conditions[key] = scenario.condition(text)
+    return Expectation(settings, settings.name or settings.text, settings.within, **conditions)

@@ -1,0 +1,55 @@
+"""The keys of a scenario file."""
+
+from typing import Annotated, Any, Literal
+
+from pydantic import Field
+
+from plantsim.control import Alarm
+from plantsim.hydraulics import Equipment, Fluid, Node, SolverSettings
+from plantsim.scenario.events import MAX_TIME, EventSettings
+from plantsim.scenario.expectations import ExpectationSettings
+from plantsim.scenario.sensors import SensorSettings
+from plantsim.settings import Duration, Settings
+
+
+class Heading(Settings):
+    """The keys that hold a single value."""
+
+    format: Literal[1]
+    """The version of the file format."""
+    extends: str | None = None
+    """A bundled name, or a path relative to this file. Maps merge by key, `null` removes an entry, and
+    lists are replaced."""
+    title: str = ""
+    """Shown in the console and the report (default: the file's name)."""
+    description: str = ""
+    """What the plant or study is, and what is assumed."""
+    duration: Annotated[Duration, Field(gt=0, le=MAX_TIME)] = 60.0
+    """Ends `run`. `serve` goes on until it is stopped."""
+    seed: Annotated[int, Field(ge=0, lt=2**63, strict=True)] = 0
+    """Decides all that is random, so that a run can be repeated."""
+    scan_period: Annotated[Duration, Field(ge=0.001, le=60)] = 0.1
+    """The time between scans of the instruments, controllers, alarms and expectations."""
+
+
+class ScenarioFile(Heading):
+    """A plant, what happens to it, and what is expected of it."""
+
+    fluid: Fluid | None = None
+    """The liquid (default: water at 20 °C)."""
+    solver: SolverSettings | None = None
+    """How the transient is computed."""
+    nodes: dict[str, Node] = {}
+    """The places where equipment meets, by name."""
+    equipment: dict[str, Equipment] = {}
+    """Links, which have `from` and `to`, and vessels and fittings, which have `at`, by name."""
+    sensors: dict[str, SensorSettings] = {}
+    """The instruments, by tag."""
+    controllers: dict[str, Any] = {}
+    """The controllers, by tag."""
+    alarms: dict[str, Alarm] = {}
+    """The alarms, by tag. One that is named like a controller's own alarm takes its place."""
+    events: tuple[EventSettings, ...] = ()
+    """The timeline."""
+    expect: tuple[ExpectationSettings, ...] = ()
+    """What a run must show in order to pass."""

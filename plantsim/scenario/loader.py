@@ -1,0 +1,38 @@
+"""From a file to a Scenario."""
+
+import functools
+from collections.abc import Mapping
+from pathlib import Path
+from typing import Any
+
+from plantsim.scenario import names, sources
+from plantsim.scenario.errors import Findings, Place, ScenarioError
+from plantsim.scenario.linking import link
+from plantsim.scenario.model import Scenario
+from plantsim.scenario.sections import read_sections
+from plantsim.scenario.tree import Tree
+from plantsim.scenario.yaml_file import read_yaml
+
+
+def load(name_or_path: str | Path, *, overrides: Mapping[str, object] | None = None) -> Scenario:
+    """Read a scenario file or a bundled scenario, or raise a ScenarioError with all that is wrong with it.
+
+    `overrides` sets fields by their dotted paths, as in `{"equipment.P*.inertia": "30 kg*m2"}`.
+    """
+    path, findings = sources.find(name_or_path), Findings()
+    return _build(read_yaml(path, findings), path.stem, overrides or {}, findings)
+
+
+def from_document(
+    document: Mapping[str, Any], name: str = "scenario", *, overrides: Mapping[str, object] | None = None
+) -> Scenario:
+    """Read a scenario from plain data, such as `Scenario.document`."""
+    return _build(Tree.of(document, Place()), name, overrides or {}, Findings())
+
+
+def _build(top: Tree, name: str, overrides: Mapping[str, object], findings: Findings) -> Scenario:
+    tree = sources.override(functools.reduce(sources.merge, sources.chain(top, findings)), overrides)
+    scenario = link(read_sections(tree, findings), names.allowed(name), findings)
+    if findings:
+        raise ScenarioError(findings)
+    return scenario

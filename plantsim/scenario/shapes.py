@@ -1,0 +1,68 @@
+"""What the models' types accept, in a form that is simple to ask."""
+
+import functools
+import types
+import typing
+from dataclasses import dataclass
+from typing import Annotated, Any, Literal
+
+from pydantic import BaseModel
+
+from plantsim.settings import Columns
+
+
+@dataclass(frozen=True)
+class Shape:
+    """What a type accepts, with its unions and annotations taken apart."""
+
+    models: tuple[type[BaseModel], ...] = ()
+    words: tuple[str, ...] = ()
+    entries: tuple[Any, ...] = ()  # the arguments of a dict
+    items: tuple[Any, ...] = ()  # the arguments of a list or tuple
+    columns: tuple[str, ...] = ()
+    scalars: tuple[type, ...] = ()
+
+
+_shapes: dict[int, tuple[Any, Shape]] = {}  # by identity: not every annotation can be hashed
+
+
+def shape_of(annotation: Any) -> Shape:
+    if id(annotation) not in _shapes:
+        _shapes[id(annotation)] = annotation, _take_apart(annotation)
+    return _shapes[id(annotation)][1]
+
+
+def _take_apart(annotation: Any) -> Shape:
+    origin, arguments = typing.get_origin(annotation), typing.get_args(annotation)
+    if origin in (Annotated, typing.Union, types.UnionType):
+        parts = [shape_of(part) for part in (arguments[:1] if origin is Annotated else arguments)]
+        parts += [Shape(columns=mark.names) for mark in arguments if isinstance(mark, Columns)]
+        return Shape(*(sum(values, ()) for values in zip(*(vars(p).values() for p in parts), strict=True)))
+    if origin is Literal:
+        return Shape(words=tuple(word for word in arguments if isinstance(word, str)))
+    if origin is not None:
+        return Shape(entries=arguments) if hasattr(origin, "keys") else Shape(items=arguments)
+    if isinstance(annotation, type) and issubclass(annotation, BaseModel):
+        return Shape(models=(annotation,))
+    return Shape(scalars=(annotation,) if isinstance(annotation, type) else ())
+
+
+@functools.cache
+def keys_of(model: type[BaseModel]) -> dict[str, Any]:
+    """The keys that a model takes in a file, with their types."""
+    if not model.__pydantic_fields_complete__:
+        model.model_rebuild()
+    return {
+        field.alias or name: Annotated[field.annotation, None, *field.metadata]
+        for name, field in model.model_fields.items()
+    }
+
+
+def kinds(annotation: Any) -> dict[str, type[BaseModel]]:
+    """The models in a union, by the word that their `type` takes."""
+    return _kinds(shape_of(annotation).models)
+
+
+@functools.cache
+def _kinds(models: tuple[type[BaseModel], ...]) -> dict[str, type[BaseModel]]:
+    return {word: model for model in models for word in shape_of(keys_of(model).get("type")).words}
