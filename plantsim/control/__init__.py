@@ -4,13 +4,28 @@ from plantsim.control.alarms import Alarm
 from plantsim.control.controller import Controller, Memory, Origin
 from plantsim.control.io import IO
 from plantsim.control.points import Point, Quality, Reading
-from plantsim.control.timers import Edge, Timer
-from plantsim.control.wiring import Motor, Output, PressureTag, Pump, Quantity, Switch, Tag, Valve
+from plantsim.control.registry import load_controllers
+from plantsim.control.timers import Delay, Edge, Timer
+from plantsim.control.wiring import (
+    Difference,
+    Motor,
+    Output,
+    PressureTag,
+    Pump,
+    Quantity,
+    Switch,
+    Tag,
+    Valve,
+    Wire,
+    common_unit,
+)
 
 __all__ = [
     "IO",
     "Alarm",
     "Controller",
+    "Delay",
+    "Difference",
     "Edge",
     "Memory",
     "Motor",
@@ -26,4 +41,7 @@ __all__ = [
     "Tag",
     "Timer",
     "Valve",
+    "Wire",
+    "common_unit",
+    "load_controllers",
 ]

@@ -1,18 +1,16 @@
 """An alarm's settings."""
 
 from collections.abc import Mapping
-from typing import Annotated, Literal
-
-from pydantic import Field
+from typing import Literal
 
 from plantsim import units
 from plantsim.control.conditions import Comparison, Condition
 from plantsim.control.parser import ConditionError, parse_condition
 from plantsim.control.points import Point
-from plantsim.settings import Duration, Problem, Settings
+from plantsim.control.timers import Delay
+from plantsim.settings import Problem, Settings
 
 Priority = Literal["low", "medium", "high", "critical"]
-Delay = Annotated[Duration, Field(ge=0)]
 
 
 class Alarm(Settings):

@@ -1,7 +1,7 @@
 """The base of every controller: settings, a plain memory and a scan, as in a PLC."""
 
 from collections.abc import Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import TYPE_CHECKING, Any, ClassVar, Literal
 
 from plantsim.control.alarms import Alarm
@@ -61,11 +61,15 @@ class Controller(Settings):
         return None
 
     def tags(self) -> dict[str, Point]:
-        """The fields of its memory that are published as tags."""
+        """The tags that it publishes: fields of its memory, unless `show` says otherwise."""
         return {
             "state": Point("State", states=self.states),
             "mode": Point("Mode", states=MODES),
         }
+
+    def show(self, tag: str, memory: Any) -> Any:
+        """The value of one of its tags: a number, a boolean or the name of a state."""
+        return getattr(memory, tag)
 
     def targets(self) -> dict[str, Point]:
         """Its command targets. A boolean one is a button, which acts when it is set true."""
@@ -79,7 +83,14 @@ class Controller(Settings):
 
     def wires(self) -> list[Wire]:
         """The tags that it reads and the outputs that it owns."""
-        return list(find_wires(self))
+        units = self.units()
+        return [
+            replace(wire, unit=wire.unit or units.get(wire.path[0], wire.unit)) for wire in find_wires(self)
+        ]
+
+    def units(self) -> Mapping[str | int, str | None]:
+        """For each setting that names a tag or output of any kind, the SI unit that its set points imply."""
+        return {}
 
     def warnings(self, others: Mapping[str, "Controller"]) -> list[Problem]:
         """What is doubtful in its settings, beside the plant's other controllers."""

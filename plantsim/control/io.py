@@ -48,8 +48,8 @@ class IO:
         """Enter a state, and note it in the event log. Does nothing if it is in that state already."""
         memory = self._memory
         if state != memory.state:
-            self._log(f"{memory.state} -> {state}" + (f": {why}" if why else ""))
-            memory.state, memory.since = state, self.time
+            before, memory.state, memory.since = memory.state, state, self.time
+            self._log(f"{before} -> {state}" + (f": {why}" if why else ""))
 
     def after(self, seconds: float) -> bool:
         """Whether the present state has lasted this long."""
@@ -69,20 +69,23 @@ class IO:
     def set(
         self, output: str, value: float, over: float | None = None, then: tuple[float, float] | None = None
     ) -> None:
-        """Ask for a value, in SI, if in `auto`. Asking again for the same value does nothing.
+        """Ask for a value, in SI, if in `auto`. Asking again for it, with no `over`, does nothing.
 
         A valve takes `over` seconds, and may go on at once to a second (position, seconds) in `then`.
         """
-        if output not in self._owned:
-            raise ValueError(f"{output} is not one of the controller's outputs")
         if self._memory.mode == "auto" and (over is not None or self._outputs.get(output) != value):
-            self._outputs.set(output, float(value), over, then)
+            self._outputs.set(self._own(output), float(value), over, then)
 
     def run(self, motor: Motor, on: bool) -> None:
         """Start or stop a motor, if in `auto`. It is not asked to start while it is not available."""
         self.set(motor.run, on and self.available(motor))
 
-    def trip(self, motor: Motor) -> None:
-        """Stop a motor in either mode, to protect it."""
-        if self._outputs.get(motor.run):
-            self._outputs.set(motor.run, 0.0)
+    def force(self, output: str, value: float) -> None:
+        """Ask for a value in either mode, as a protection must."""
+        if self._outputs.get(self._own(output)) != value:
+            self._outputs.set(output, float(value))
+
+    def _own(self, output: str) -> str:
+        if output not in self._owned:
+            raise ValueError(f"{output} is not one of the controller's outputs")
+        return output

@@ -14,6 +14,10 @@ from plantsim.control.task import ControllerError, describe
 _loaded: dict[str, type[Controller]] = {}
 
 
+class LoadError(ControllerError, ValueError):
+    """A controller's code cannot be loaded."""
+
+
 @functools.cache
 def _installed() -> dict[str, importlib.metadata.EntryPoint]:
     return {entry.name: entry for entry in importlib.metadata.entry_points(group="plantsim.controllers")}
@@ -32,9 +36,9 @@ def find_controller(name: str) -> type[Controller]:
     try:
         found = entry.load()
     except Exception as error:
-        raise ControllerError(f"controller type '{name}' cannot be loaded: {describe(error)}") from error
+        raise LoadError(f"controller type '{name}' cannot be loaded: {describe(error)}") from error
     if not (inspect.isclass(found) and issubclass(found, Controller)):
-        raise ControllerError(f"controller type '{name}': {entry.value} is not a subclass of Controller")
+        raise LoadError(f"controller type '{name}': {entry.value} is not a subclass of Controller")
     return found
 
 
@@ -47,9 +51,9 @@ def load_controllers(path: str | Path) -> list[str]:
         if inspect.isclass(item) and issubclass(item, Controller) and item.__module__ == module.__name__
     }
     if not found:
-        raise ControllerError(f"{path}: there is no subclass of plantsim.control.Controller in it")
+        raise LoadError(f"{path}: there is no subclass of plantsim.control.Controller in it")
     for name in found.keys() & _installed().keys():
-        raise ControllerError(f"{path}: the type '{name}' exists already; give the class another name")
+        raise LoadError(f"{path}: the type '{name}' exists already; give the class another name")
     _loaded.update(found)
     return list(found)
 
@@ -58,14 +62,14 @@ def _run(path: Path) -> types.ModuleType:
     try:
         source = path.read_bytes()
     except OSError as error:
-        raise ControllerError(f"{path}: {error.strerror}") from error
+        raise LoadError(f"{path}: {error.strerror}") from error
     module = types.ModuleType(f"plantsim_user_{path.stem}")
     module.__file__ = str(path)
     sys.modules[module.__name__] = module  # dataclasses and pydantic look a class's module up by name
     try:
         exec(compile(source, path, "exec"), vars(module))
     except SyntaxError as error:
-        raise ControllerError(f"{path}, line {error.lineno}: {error.msg}") from error
+        raise LoadError(f"{path}, line {error.lineno}: {error.msg}") from error
     except Exception as error:
-        raise ControllerError(describe(error)) from error
+        raise LoadError(describe(error)) from error
     return module

@@ -38,6 +38,7 @@ class Task:
         self.memory = controller.memory(mode=controller.mode, state=controller.states[0])
         self._io = IO(self.memory, outputs, self.outputs, period, log)
         self._targets = controller.targets()
+        self._show, self._scan = controller.show, controller.scan
         points = controller.tags()
         self.readings = {f"{name}.{key}": Reading() for key in points}
         """Its own tags, which it keeps up to date."""
@@ -53,7 +54,7 @@ class Task:
 
     def scan(self, time: float) -> None:
         self._io.time = time
-        self._call(self.controller.scan)
+        self._call(self._scan)
 
     def refusal(self, target: str, value: float, origin: Origin) -> str | None:
         """Why a command to one of its own targets or its outputs is refused, if it is."""
@@ -96,11 +97,11 @@ class Task:
 
     def _call(self, method: Callable[[IO, Any], None]) -> None:
         """Run some of the controller's code, and publish its tags."""
-        memory = self.memory
+        memory, show = self.memory, self._show
         try:
             method(self._io, memory)
             for key, reading, states in self._published:
-                value = getattr(memory, key)
+                value = show(key, memory)
                 reading.value = reading.low = reading.high = states[value] if states else float(value)
         except Exception as error:
             raise self._failure(error) from error

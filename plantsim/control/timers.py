@@ -1,6 +1,13 @@
 """A PLC's on-delay timer and edge detector, as plain data that a snapshot can hold."""
 
 from dataclasses import dataclass
+from typing import Annotated
+
+from pydantic import Field
+
+from plantsim.settings import Duration
+
+Delay = Annotated[Duration, Field(ge=0)]
 
 # Times are sums of scan periods, so a delay that is a whole number of scans must not miss by a rounding.
 SLACK = 1e-6  # s
@@ -20,9 +27,6 @@ class Timer:
         if self.since is None:
             self.since = time
         return time - self.since + SLACK >= delay
-
-    def reset(self) -> None:
-        self.since = None
 
 
 @dataclass(slots=True)

@@ -101,13 +101,14 @@ class Quantity(float):
 
     unit: str | None = None
     """None for a bare zero."""
+    difference: ClassVar[bool] = False
 
     @classmethod
-    def parse(cls, text: object, *, difference: bool = False) -> Self:
+    def parse(cls, text: object) -> Self:
         errors = []
         for kind in _KINDS:
             try:
-                quantity = cls(units.parse(text, kind, difference=difference))
+                quantity = cls(units.parse(text, kind, difference=cls.difference))
             except units.UnitError as error:
                 errors.append(error)
                 continue
@@ -124,6 +125,21 @@ class Quantity(float):
         cls, schema: CoreSchema, handler: GetJsonSchemaHandler
     ) -> JsonSchemaValue:
         return {"anyOf": [{"type": "string"}, {"const": 0}]}
+
+
+class Difference(Quantity):
+    """A difference between two quantities, such as a band."""
+
+    difference = True
+
+
+def common_unit(*quantities: Quantity | None) -> str | None:
+    """The SI unit of quantities that must all be of one kind."""
+    kinds = {quantity.unit for quantity in quantities if quantity is not None and quantity.unit}
+    if len(kinds) > 1:
+        shown = " and ".join(sorted("%" if kind == "1" else kind for kind in kinds))
+        raise ValueError(f"the set points must be the same kind of quantity, not {shown}")
+    return kinds.pop() if kinds else None
 
 
 def find_wires(value: object, path: tuple[str | int, ...] = ()) -> Iterator[Wire]:
