@@ -1,0 +1,33 @@
+"""Alarms that several of the bundled controllers raise."""
+
+from plantsim.control import Alarm, Pump
+from plantsim.control.alarms import Priority
+
+
+def bad_signal(consequence: str, *tags: str | None) -> Alarm:
+    names = [tag for tag in tags if tag]
+    return Alarm(
+        when=" or ".join(f'bad("{name}")' for name in names),
+        priority="high",
+        message=f"Bad signal from {' or '.join(names)}: {consequence}",
+    )
+
+
+def not_running(pump: Pump, wanted: str) -> Alarm:
+    """A motor that has power but does not run while the condition `wanted` holds."""
+    when = f'({wanted}) and "{pump.powered}" and not "{pump.running}"'
+    return Alarm.model_validate(
+        {"when": when, "on_delay": "5 s", "priority": "high", "message": f"{pump} is called but not running"}
+    )
+
+
+def limit(
+    tag: str, operator: str, value: float, deadband: float, unit: str | None, priority: Priority, message: str
+) -> Alarm:
+    """A reading beyond a limit, both in the SI unit."""
+    return Alarm(
+        when=f'"{tag}" {operator} {float(value)!r} {unit}',
+        deadband=f"{float(deadband)!r} {unit}",
+        priority=priority,
+        message=message,
+    )

@@ -1,0 +1,87 @@
+"""Makes up a fire main's leakage, so that the fire pump starts only for a fire."""
+
+from dataclasses import dataclass, field
+from typing import Annotated, Self
+
+from pydantic import Field, model_validator
+
+from plantsim.control import IO, Alarm, Controller, Delay, Edge, Memory, Motor, Point, PressureTag
+from plantsim.settings import Pressure
+
+from . import _alarms
+
+
+@dataclass
+class JockeyMemory(Memory):
+    too_many_starts: bool = False
+    running: Edge = field(default_factory=Edge)
+    starts: list[float] = field(default_factory=list)
+    """The times of the latest starts, no more of them than the alarm needs."""
+
+
+class JockeyPump(Controller):
+    """Runs a small pump between two pressures."""
+
+    states = ("standby", "running", "unavailable", "bad_signal", "manual")
+    memory = JockeyMemory
+
+    pump: Motor
+    """The jockey pump."""
+    pressure: PressureTag
+    """The main's pressure transmitter."""
+    start_pressure: Pressure
+    """It starts at or below this."""
+    stop_pressure: Pressure
+    """It stops at or above this."""
+    minimum_run_time: Delay = 30.0
+    """It runs at least this long, to spare the motor."""
+    max_starts: Annotated[int, Field(ge=1)] = 10
+    """More starts than this within `starts_period` raise an alarm: the main leaks."""
+    starts_period: Delay = 3600.0
+    """The time over which starts are counted."""
+
+    @model_validator(mode="after")
+    def _in_order(self) -> Self:
+        if self.stop_pressure <= self.start_pressure:
+            raise ValueError("stop_pressure must be above start_pressure")
+        return self
+
+    def adopt(self, io: IO, memory: JockeyMemory) -> None:
+        io.go("running" if io.running(self.pump) else "standby")
+
+    def scan(self, io: IO, memory: JockeyMemory) -> None:
+        pressure = io.tags[self.pressure]
+        if not io.auto:
+            io.go("manual")
+        elif pressure.bad:
+            io.go("bad_signal")
+        elif not io.available(self.pump):
+            io.go("unavailable")
+        elif memory.state == "standby":
+            if pressure.value <= self.start_pressure:
+                io.go("running", "low pressure")
+        elif memory.state == "running":
+            if pressure.value >= self.stop_pressure and io.after(self.minimum_run_time):
+                io.go("standby", "pressure restored")
+        else:
+            io.go("standby")
+        io.run(self.pump, memory.state == "running")
+        self._count_starts(io, memory)
+
+    def _count_starts(self, io: IO, memory: JockeyMemory) -> None:
+        if memory.running.change(io.running(self.pump)) > 0:
+            memory.starts = [*memory.starts[-self.max_starts :], io.time]
+        starts = memory.starts
+        memory.too_many_starts = len(starts) > self.max_starts and io.time - starts[0] <= self.starts_period
+
+    def tags(self) -> dict[str, Point]:
+        return super().tags() | {"too_many_starts": Point("The pump starts too often")}
+
+    def alarms(self, name: str) -> dict[str, Alarm]:
+        return {
+            "starts": Alarm(
+                when=f'"{name}".too_many_starts', message=f"{self.pump} starts too often: look for a leak"
+            ),
+            "failed": _alarms.not_running(self.pump, f'"{name}".state == running or "{self.pump.tripped}"'),
+            "bad_signal": _alarms.bad_signal(f"{self.pump} stopped", self.pressure),
+        }

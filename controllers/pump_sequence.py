@@ -1,0 +1,253 @@
+"""Starts and stops a station's pumps with their discharge valves, one at a time, with duty and standby."""
+
+from dataclasses import dataclass, field
+from typing import Annotated, Any, ClassVar, Self
+
+from pydantic import Field, model_validator
+
+from plantsim.control import IO, Alarm, Controller, Delay, Memory, Motor, Origin, Point, Tag, Valve
+from plantsim.control.timers import SLACK
+from plantsim.settings import Settings, Speed
+
+from . import _alarms
+
+_STEPS = ("stopped", "starting", "opening", "running", "closing", "failed")
+_ON = ("starting", "opening", "running")
+_SHUT, _OPEN = 0.01, 0.99  # the position switches
+
+
+class SpeedTag(Tag):
+    """The name of a tag that shows a speed of rotation."""
+
+    unit = "rad/s"
+
+
+class PumpSet(Settings):
+    """A pump with its valve."""
+
+    pump: Motor
+    """The pump."""
+    valve: Valve | None = None
+    """Its discharge valve."""
+    speed: SpeedTag | None = None
+    """A speed transmitter that reads below zero in reverse. Without it only `rest_time` guards a restart."""
+
+
+@dataclass
+class SetMemory:
+    step: str = "stopped"
+    since: float | None = None
+    """When the step began; None if it has been so since before the run."""
+
+
+@dataclass
+class SequenceMemory(Memory):
+    wanted: bool = False
+    duty: int = 0
+    """How many pumps are to run; zero until the controller has started."""
+    first: int = 0
+    """The index of the lead pump."""
+    last_move: float | None = None
+    sets: list[SetMemory] = field(default_factory=list)
+
+
+class PumpSequence(Controller):
+    """Keeps the duty number of pumps running. Each starts against its shut valve, and stops behind it."""
+
+    states = ("stopped", "starting", "running", "stopping", "short", "no_power", "manual")
+    memory = SequenceMemory
+    buttons: ClassVar = {
+        "start": "Start the duty pumps",
+        "stop": "Stop all pumps",
+        "rotate": "Hand the lead pump's duty to a standby pump",
+        "reset": "Return failed pumps to standby",
+    }
+
+    sets: Annotated[tuple[PumpSet, ...], Field(min_length=1)]
+    """The pumps, in the order in which they start."""
+    duty: Annotated[int, Field(ge=1)] = 1
+    """How many run. The rest stand by."""
+    stagger: Delay = 10.0
+    """The least time between two starts or stops."""
+    run_up_time: Delay = 5.0
+    """How long a pump runs against its shut valve."""
+    valve_timeout: Delay = 90.0
+    """A set has failed if its valve has not opened or shut in this time."""
+    rest_time: Delay = 30.0
+    """The least time from a pump's stop to its next start."""
+    reverse_speed: Annotated[Speed, Field(ge=0)] = 2.0
+    """A pump that turns backwards faster than this is not started."""
+    restart: bool = True
+    """Whether the pumps restart by themselves after a power cut."""
+
+    @model_validator(mode="after")
+    def _enough_pumps(self) -> Self:
+        if self.duty > len(self.sets):
+            raise ValueError(f"duty is {self.duty}, but there are only {len(self.sets)} sets")
+        if len({one.pump for one in self.sets}) < len(self.sets):
+            raise ValueError("a pump is in two sets")
+        return self
+
+    def adopt(self, io: IO, memory: SequenceMemory) -> None:
+        memory.duty = memory.duty or self.duty
+        memory.sets = memory.sets or [SetMemory() for _ in self.sets]
+        for one, kept in zip(self.sets, memory.sets, strict=True):
+            if io.running(one.pump):
+                kept.step = "running" if self._at(io, one, _OPEN) else "starting"
+                kept.since = io.time
+            elif kept.step != "failed":
+                kept.step = "stopped"
+        memory.wanted = any(kept.step in _ON for kept in memory.sets)
+        io.go("running" if memory.wanted else "stopped")
+
+    def scan(self, io: IO, memory: SequenceMemory) -> None:
+        pairs = list(zip(self.sets, memory.sets, strict=True))
+        if not io.auto:
+            for one, kept in pairs:
+                _step(kept, "running" if io.running(one.pump) else "stopped", io.time)
+            io.go("manual")
+            return
+        powered = any(io.tags[one.pump.powered].value for one in self.sets)
+        memory.wanted &= powered or self.restart
+        for one, kept in pairs:
+            _step(kept, self._next_step(io, one, kept), io.time)
+        self._choose(io, memory, pairs[memory.first :] + pairs[: memory.first])
+        for one, kept in pairs:
+            io.run(one.pump, kept.step in (*_ON, "closing"))
+            if one.valve:
+                io.set(one.valve.position, kept.step in ("opening", "running"))
+        io.go(self._state(io, memory) if powered else "no_power")
+
+    def _next_step(self, io: IO, one: PumpSet, kept: SetMemory) -> str:
+        step = kept.step
+        if step == "failed" or io.tags[one.pump.tripped].value:
+            return "failed"
+        if step == "stopped" or not io.tags[one.pump.powered].value:
+            return "stopped"
+        if step == "starting" and not _lasted(kept.since, io.time, self.run_up_time):
+            return step
+        if not io.running(one.pump):
+            return "failed"
+        if step in ("starting", "running"):
+            return "opening" if step == "starting" else step
+        if self._at(io, one, _OPEN if step == "opening" else _SHUT):
+            return "running" if step == "opening" else "stopped"
+        return "failed" if _lasted(kept.since, io.time, self.valve_timeout) else step
+
+    def _choose(self, io: IO, memory: SequenceMemory, pairs: list[tuple[PumpSet, SetMemory]]) -> None:
+        """Start or stop one set, if the stagger allows. `pairs` begins with the lead."""
+        if not _lasted(memory.last_move, io.time, self.stagger):
+            return
+        on = [kept for _, kept in pairs if kept.step in _ON]
+        duty = memory.duty if memory.wanted else 0
+        if len(on) < duty:
+            self._start_one(io, memory, pairs)
+        elif len(on) > duty and (not duty or all(kept.step == "running" for kept in on)):
+            _step(on[-1], "closing", io.time)
+            memory.last_move = io.time
+
+    def _start_one(self, io: IO, memory: SequenceMemory, pairs: list[tuple[PumpSet, SetMemory]]) -> None:
+        for one, kept in pairs:
+            if self._ready(io, one, kept):
+                _step(kept, "starting", io.time)
+                memory.last_move = io.time
+                return
+
+    def _ready(self, io: IO, one: PumpSet, kept: SetMemory) -> bool:
+        rested = kept.step == "stopped" and _lasted(kept.since, io.time, self.rest_time)
+        return rested and io.available(one.pump) and self._at(io, one, _SHUT) and not self._backwards(io, one)
+
+    def _backwards(self, io: IO, one: PumpSet) -> bool:
+        """Whether it turns backwards or, with a bad signal, may."""
+        if not one.speed:
+            return False
+        return io.tags[one.speed].bad or io.tags[one.speed].low < -self.reverse_speed
+
+    def _at(self, io: IO, one: PumpSet, switch: float) -> bool:
+        if not one.valve:
+            return True
+        position = io.tags[one.valve.position]
+        return not position.bad and (position.value >= _OPEN if switch == _OPEN else position.value <= _SHUT)
+
+    def _state(self, io: IO, memory: SequenceMemory) -> str:
+        steps = [kept.step for kept in memory.sets]
+        on, duty = sum(step in _ON for step in steps), memory.duty if memory.wanted else 0
+        if "starting" in steps or "opening" in steps:
+            return "starting"
+        if on < duty:
+            pairs = zip(self.sets, memory.sets, strict=True)
+            return "starting" if any(self._ready(io, one, kept) for one, kept in pairs) else "short"
+        if on > duty or "closing" in steps:
+            return "stopping"
+        return "running" if on else "stopped"
+
+    def refusal(self, name: str, value: float, origin: Origin, io: IO, memory: SequenceMemory) -> str | None:
+        for one in self.sets:
+            if name == one.pump.run and value and self._backwards(io, one):
+                return f"{one.pump} may be turning backwards"
+        if name in ("start", "stop", "rotate") and not io.auto:
+            return "the controller is in manual: command the pumps and valves themselves"
+        if name == "duty" and value != int(value):
+            return "duty is a whole number of pumps"
+        if name == "rotate":
+            spare = any(self._ready(io, *pair) for pair in zip(self.sets, memory.sets, strict=True))
+            if memory.wanted and not (memory.state == "running" and spare):
+                return "a changeover needs a steady station and a standby pump that is ready"
+        return None
+
+    def command(self, name: str, value: float, io: IO, memory: SequenceMemory) -> None:
+        if name in ("start", "stop"):
+            memory.wanted = name == "start"
+        elif name == "duty":
+            memory.duty = round(value)
+        elif name == "reset":
+            for kept in memory.sets:
+                kept.step = "stopped" if kept.step == "failed" else kept.step
+        elif io.auto:
+            self._rotate(io, memory)
+
+    def _rotate(self, io: IO, memory: SequenceMemory) -> None:
+        """Put the lead last, and start its relief. `_choose` stops it once that one is running."""
+        count = len(self.sets)
+        order = [(memory.first + offset) % count for offset in range(count)]
+        lead = next((index for index in order if memory.sets[index].step in _ON), memory.first)
+        memory.first = (lead + 1) % count
+        if memory.wanted:
+            pairs = list(zip(self.sets, memory.sets, strict=True))
+            self._start_one(io, memory, pairs[memory.first :] + pairs[: memory.first])
+
+    def tags(self) -> dict[str, Point]:
+        steps = {
+            str(one.pump): Point(f"The step of {one.pump}'s sequence", states=_STEPS) for one in self.sets
+        }
+        return super().tags() | {"duty": self.targets()["duty"]} | steps
+
+    def show(self, tag: str, memory: SequenceMemory) -> Any:
+        for one, kept in zip(self.sets, memory.sets, strict=True):
+            if tag == one.pump:
+                return kept.step
+        return getattr(memory, tag)
+
+    def targets(self) -> dict[str, Point]:
+        duty = Point("How many pumps are to run", low=1, high=len(self.sets), count=True)
+        return super().targets() | {"duty": duty}
+
+    def alarms(self, name: str) -> dict[str, Alarm]:
+        short = {"when": f'"{name}".state == short', "on_delay": "5 s", "message": "Too few pumps can run"}
+        alarms = {"short": Alarm.model_validate(short | {"priority": "high"})}
+        for one in self.sets:
+            alarms[f"{one.pump}_failed"] = Alarm(
+                when=f'"{name}.{one.pump}" == failed', priority="high", message=f"{one.pump} has failed"
+            )
+        if speeds := [one.speed for one in self.sets if one.speed]:
+            alarms["bad_signal"] = _alarms.bad_signal("that pump will not be started", *speeds)
+        return alarms
+
+
+def _step(kept: SetMemory, step: str, time: float) -> None:
+    if step != kept.step:
+        kept.step, kept.since = step, time
+
+
+def _lasted(since: float | None, time: float, seconds: float) -> bool:
+    return since is None or time - since + SLACK >= seconds
