@@ -56,7 +56,7 @@ def tunnel_distensibility(
 def equivalent_steel_thickness(
     concrete_thickness: float, concrete_modulus: float, reinforcement: float, steel_modulus: float
 ) -> float:
-    """The steel wall as stiff as a reinforced concrete one: e = e_c E_c / E_s + hoop steel area per length."""
+    """The steel wall as stiff as a reinforced concrete one: e = e_c E_c / E_s + hoop steel per length."""
     return concrete_thickness * concrete_modulus / steel_modulus + reinforcement
 
 

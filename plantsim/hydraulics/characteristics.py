@@ -1,0 +1,234 @@
+"""The method of characteristics along elastic pipes.
+
+With B = a/(g A) and a reach's head loss s Q, where s = r + R|Q|, a point's new head H and flow Q satisfy
+H = H₋ + (B − s₋) Q₋ − B Q with its upstream neighbour's old values, and
+H = H₊ − (B − s₊) Q₊ + B Q with its downstream neighbour's.
+
+That explicit form needs no division and conserves water exactly, but is unstable on a long rough reach. So
+whatever of s exceeds a twentieth of B is taken at the new flow instead.
+"""
+
+from .memory import Floats, Record, compiled, floats, vectorised, view
+from .nodes import NEAR_VAPOUR, solve_point
+from .records import UNLIMITED, NodeState, Plan, Plant, Step
+
+EXPLICIT_FRICTION = 0.05
+
+
+class PipeModel(Record):
+    state: int
+    upstream: int  # the nodes' states
+    downstream: int
+    first: int  # grid point
+    reaches: int
+    impedance: float  # B
+    linear: float  # r
+    quadratic: float  # R
+    gentle_flow: float  # up to this, friction is wholly explicit
+    lag: float  # the part of a step by which the pipe is longer than its reaches
+    gas: float  # free gas per point, as for a node
+    unsteady: float  # Brunone's k times B
+
+
+class PipeEnd(Record):
+    """The characteristic that arrives at an end: the flow into the node is (head − H) × admittance."""
+
+    head: float
+    admittance: float
+    last_head: float  # as it left the last reach one step ago
+    last_impedance: float
+
+
+class PipeState(Record):
+    flow: float
+    cavity_volume: float
+    pressure_min: float
+    pressure_max: float
+    interior_cavities: float
+    lowest: float  # pressure heads between the ends
+    highest: float
+    fastest: float  # the largest flow along it
+    parted: int  # some point has two flows or a void
+    hole: float  # at the middle point, as for a node
+    leaked: float
+    upstream: PipeEnd
+    downstream: PipeEnd
+
+
+@vectorised
+def _sweep(
+    head: Floats,
+    flow: Floats,
+    new_head: Floats,
+    new_flow: Floats,
+    head_min: Floats,
+    head_max: Floats,
+    elevation: Floats,
+    reaches: int,
+    impedance: float,
+    linear: float,
+    quadratic: float,
+) -> tuple[float, float, float]:
+    """Advances a pipe full of liquid. Gives its lowest and highest pressure head, and largest flow."""
+    lowest, highest, fastest = UNLIMITED, -UNLIMITED, 0.0
+    carried, half_admittance = impedance - linear, 0.5 / impedance
+    for i in range(1, reaches):
+        plus = head[i - 1] + flow[i - 1] * (carried - quadratic * abs(flow[i - 1]))
+        minus = head[i + 1] - flow[i + 1] * (carried - quadratic * abs(flow[i + 1]))
+        q = (plus - minus) * half_admittance
+        h = (plus + minus) * 0.5
+        new_flow[i] = q
+        new_head[i] = h
+        head_min[i] = h if h < head_min[i] else head_min[i]
+        head_max[i] = h if h > head_max[i] else head_max[i]
+        pressure = h - elevation[i]
+        lowest = pressure if pressure < lowest else lowest
+        highest = pressure if pressure > highest else highest
+        fastest = abs(q) if abs(q) > fastest else fastest
+    return lowest, highest, fastest
+
+
+@compiled
+def carry(pipe: PipeModel, flow: float) -> tuple[float, float]:
+    """What a characteristic takes along from a point with this flow, and the impedance it arrives with."""
+    loss = pipe.linear + pipe.quadratic * abs(flow)
+    explicit = min(loss, EXPLICIT_FRICTION * pipe.impedance)
+    return (pipe.impedance - explicit) * flow, pipe.impedance + loss - explicit
+
+
+@compiled
+def _sweep_in_detail(pipe: PipeModel, state: PipeState, old: int, new: int, plant: Plant, step: Step) -> None:
+    """As `_sweep`, point by point, with cavities, free gas, a leak and unsteady friction."""
+    head, new_head = floats(step, plant.heads + old), floats(step, plant.heads + new)
+    flow, new_flow = floats(step, plant.flows + old), floats(step, plant.flows + new)
+    head_min = floats(step, plant.envelopes + pipe.first)
+    head_max = floats(step, plant.envelopes + plant.stride + pipe.first)
+    void = floats(step, plant.voids + pipe.first)
+    taken = floats(step, plant.voids + plant.stride + pipe.first)
+    drag = floats(step, plant.drags + pipe.first)
+    elevation = floats(plant, plant.elevations + pipe.first)
+    lowest, highest, cavities, parted = UNLIMITED, -UNLIMITED, 0.0, 0
+    drag_behind = state.fastest = 0.0
+    for i in range(1, pipe.reaches):
+        behind, ahead = flow[i - 1], flow[i + 1] + taken[i + 1]
+        from_behind, plus_impedance = carry(pipe, behind)
+        from_ahead, minus_impedance = carry(pipe, ahead)
+        plus, plus_admittance = head[i - 1] + from_behind - drag_behind, 1 / plus_impedance
+        minus, minus_admittance = head[i + 1] - from_ahead + drag[i + 1], 1 / minus_impedance
+        supply = plus * plus_admittance + minus * minus_admittance - void[i] * step.rate
+        hole = state.hole if i == pipe.reaches // 2 else 0.0
+        h, volume, leak = solve_point(
+            supply, plus_admittance + minus_admittance, elevation[i], hole, pipe.gas, plant.vapour, step.dt
+        )
+        taken[i] = leak + (void[i] - volume) * step.rate
+        void[i] = volume
+        new_head[i] = h
+        new_flow[i] = (h - minus) * minus_admittance
+        drag_behind = drag[i]
+        if pipe.unsteady > 0:
+            entering = new_flow[i] + taken[i]
+            drag[i] = pipe.unsteady * _acceleration(
+                entering - behind, new_flow[i] - ahead, entering + new_flow[i] + behind + ahead
+            )
+        state.fastest = max(state.fastest, abs(new_flow[i]))
+        state.leaked += leak * step.dt
+        head_min[i] = min(head_min[i], h)
+        head_max[i] = max(head_max[i], h)
+        lowest = min(lowest, h - elevation[i])
+        highest = max(highest, h - elevation[i])
+        if h - elevation[i] < plant.vapour + NEAR_VAPOUR:
+            cavities += volume
+        if volume > 0 or taken[i] != 0:
+            parted = 1
+    state.lowest, state.highest, state.interior_cavities, state.parted = lowest, highest, cavities, parted
+
+
+@compiled
+def _acceleration(along_plus: float, along_minus: float, flow: float) -> float:
+    """(∂Q/∂t + a sign(Q) |∂Q/∂x|) dt, Vítkovský's form, from the change in Q along each characteristic."""
+    spread = abs(along_plus - along_minus)
+    sign = flow / (abs(flow) + 0.01 * spread + 1e-30)  # smooth, so that rounding cannot pick a direction
+    return (along_plus + along_minus + sign * spread) / 2
+
+
+@compiled
+def _arrive(end: PipeEnd, node: NodeState, head: float, impedance: float, lag: float) -> None:
+    """Hands a characteristic to a node, `lag` of a step late.
+
+    Interpolating in time at the ends alone damps a wave once per passage, not once per reach.
+    """
+    end.head = head + lag * (end.last_head - head)
+    end.admittance = 1 / (impedance + lag * (end.last_impedance - impedance))
+    end.last_head = head
+    end.last_impedance = impedance
+    node.supply += end.head * end.admittance
+    node.admittance += end.admittance
+
+
+@compiled
+def sweep_pipes(plan: Plan, plant: Plant, step: Step) -> None:
+    """Advances every pipe's interior, and tells the nodes what arrives at them."""
+    turn = step.count & 1
+    for p in range(plan.pipes.count):
+        pipe = view(PipeModel, plant, plan.pipes.first, p)
+        state = view(PipeState, step, pipe.state, 0)
+        old, new = pipe.first + (1 - turn) * plant.stride, pipe.first + turn * plant.stride
+        head, flow = floats(step, plant.heads + old), floats(step, plant.flows + old)
+        last = pipe.reaches - 1
+        ahead, behind = flow[1], flow[last]
+        minus, plus = head[1], head[last]
+        rough = max(state.fastest, max(abs(flow[0]), abs(flow[pipe.reaches]))) > pipe.gentle_flow
+        detailed = rough or state.parted != 0 or state.hole + pipe.gas + pipe.unsteady > 0
+        if detailed:
+            ahead += floats(step, plant.voids + plant.stride + pipe.first)[1]
+            drag = floats(step, plant.drags + pipe.first)
+            minus += drag[1]
+            plus -= drag[last]
+        upstream, downstream = (
+            view(NodeState, step, pipe.upstream, 0),
+            view(NodeState, step, pipe.downstream, 0),
+        )
+        from_ahead, impedance = carry(pipe, ahead)
+        _arrive(state.upstream, upstream, minus - from_ahead, impedance, pipe.lag)
+        from_behind, impedance = carry(pipe, behind)
+        _arrive(state.downstream, downstream, plus + from_behind, impedance, pipe.lag)
+        if not detailed:
+            state.lowest, state.highest, state.fastest = _sweep(
+                head,
+                flow,
+                floats(step, plant.heads + new),
+                floats(step, plant.flows + new),
+                floats(step, plant.envelopes + pipe.first),
+                floats(step, plant.envelopes + plant.stride + pipe.first),
+                floats(plant, plant.elevations + pipe.first),
+                pipe.reaches,
+                pipe.impedance,
+                pipe.linear,
+                pipe.quadratic,
+            )
+        # A sweep that fell below vapour is done again. Its mark on head_min is lifted when that is read.
+        if detailed or state.lowest < plant.vapour:
+            _sweep_in_detail(pipe, state, old, new, plant, step)
+
+
+@compiled
+def close_pipes(plan: Plan, plant: Plant, step: Step) -> None:
+    """Gives every pipe's ends their nodes' new heads."""
+    turn = step.count & 1
+    for p in range(plan.pipes.count):
+        pipe = view(PipeModel, plant, plan.pipes.first, p)
+        state = view(PipeState, step, pipe.state, 0)
+        upstream, downstream = (
+            view(NodeState, step, pipe.upstream, 0),
+            view(NodeState, step, pipe.downstream, 0),
+        )
+        new = pipe.first + turn * plant.stride
+        head, flow = floats(step, plant.heads + new), floats(step, plant.flows + new)
+        head[0] = upstream.head
+        head[pipe.reaches] = downstream.head
+        state.flow = (upstream.head - state.upstream.head) * state.upstream.admittance
+        flow[0] = state.flow
+        flow[pipe.reaches] = (state.downstream.head - downstream.head) * state.downstream.admittance
+        state.pressure_min = min(state.lowest * plant.weight, min(upstream.pressure, downstream.pressure))
+        state.pressure_max = max(state.highest * plant.weight, max(upstream.pressure, downstream.pressure))
+        state.cavity_volume = state.interior_cavities + upstream.cavity_volume + downstream.cavity_volume

@@ -1,0 +1,97 @@
+"""An air valve at a high point."""
+
+from typing import Annotated, ClassVar, Literal
+
+from pydantic import Field
+
+from ..device import Fault, Fitting, Law, Signal
+from ..formulas import circle_area
+from ..gas import AIR_DENSITY, nozzle_flow, pressure_volume
+from ..limits import Bore
+from ..memory import Record, compiled
+from ..records import UNLIMITED, Branch, Plant, Step
+from ..site import Site
+
+_PROBE = 1e-7  # m of head, for the slope
+
+
+class Model(Record):
+    elevation: float
+    inflow_area: float
+    outflow_area: float
+
+
+class State(Record):
+    branch: Branch
+    air: float  # Nm³
+    gas_volume: float
+    stuck: float
+
+
+@compiled
+def _pressure(model: Model, head: float, plant: Plant) -> float:
+    """Absolute. Newton may try any head, so it is kept above zero."""
+    return max(plant.atmosphere + (head - model.elevation) * plant.weight, 100.0)
+
+
+@compiled
+def _pocket(model: Model, state: State, head: float, plant: Plant, step: Step) -> float:
+    """The pocket's volume if the step ends at this head: isothermal, after the air that passes meanwhile."""
+    pressure = _pressure(model, head, plant)
+    area = 0.0 if state.stuck else model.inflow_area if pressure < plant.atmosphere else model.outflow_area
+    air = state.air - step.dt * nozzle_flow(plant, area, pressure, AIR_DENSITY)
+    return max(air, 0.0) * pressure_volume(plant) / pressure
+
+
+@compiled
+def flow(model: Model, state: State, plant: Plant, step: Step) -> None:
+    branch = state.branch
+    if state.gas_volume == 0 and branch.drop >= model.elevation:
+        branch.flow = branch.slope = 0.0
+        return
+    volume = _pocket(model, state, branch.drop, plant, step)
+    branch.flow = (state.gas_volume - volume) * step.rate
+    branch.slope = (
+        max(_pocket(model, state, branch.drop - _PROBE, plant, step) - volume, 0.0) * step.rate / _PROBE
+    )
+
+
+@compiled
+def end(model: Model, state: State, plant: Plant, step: Step) -> None:
+    volume = state.gas_volume - state.branch.flow * step.dt
+    state.gas_volume = volume if volume > 1e-12 * state.gas_volume else 0.0
+    state.air = state.gas_volume * _pressure(model, state.branch.drop, plant) / pressure_volume(plant)
+
+
+LAW = Law(Model, State, flow=flow, end=end)
+
+
+class AirValve(Fitting):
+    """Admits air under suction and lets it out again, choked or not. The pocket stays at its node."""
+
+    type: Literal["air_valve"]
+    inflow_diameter: Bore
+    outflow_diameter: Bore | None = None
+    """Without one it is a vacuum breaker, and the air stays in."""
+    discharge_coefficient: Annotated[float, Field(gt=0, le=1)] = 0.6
+
+    signals: ClassVar = {
+        "gas_volume": Signal("m3", "The air pocket"),
+        "air": Signal("Nm3", "The air in the pocket"),
+    }
+    faults: ClassVar = {"stuck": Fault("It passes no air")}
+
+    def install(self, site: Site) -> State:
+        model, state = site.attach(LAW, Model, State)
+        model.elevation = site.elevation(self.at)
+        model.inflow_area = self.discharge_coefficient * circle_area(self.inflow_diameter)
+        model.outflow_area = self.discharge_coefficient * circle_area(self.outflow_diameter or 0.0)
+        state.branch.low, state.branch.high = -UNLIMITED, UNLIMITED
+        site.watch("admits_air", "admits air", state, "gas_volume", 1e-9)
+        return state
+
+    def review(self, site: Site, state: State) -> None:
+        if (pressure := site.node(self.at)[1].pressure) < -1.0:
+            site.refuse(
+                f"stands at {pressure / 1e5:.3g} bar in the steady state, so the pipe would not run full"
+            )

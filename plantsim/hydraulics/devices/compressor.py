@@ -1,0 +1,64 @@
+"""A compressor or bottle rack that feeds gas to a vessel."""
+
+from typing import Annotated, ClassVar, Literal
+
+from plantsim.settings import GasFlow
+
+from ..device import Fault, Fitting, Law, Signal
+from ..limits import SetPressure, between
+from ..memory import Record, compiled, view
+from ..motor import MOTOR_FAULTS, MOTOR_SIGNALS, Driven, Motor, switch
+from ..records import UNLIMITED, Plant, Step
+from ..site import Site
+from . import gas_vessel
+
+
+class Model(Record):
+    vessel: int
+    capacity: float
+    max_pressure: float
+
+
+class State(Record):
+    motor: Motor
+    gas_flow: float
+    weak: float
+
+
+@compiled
+def begin(model: Model, state: State, plant: Plant, step: Step) -> None:
+    switch(state.motor)
+    vessel = view(gas_vessel.State, step, model.vessel, 0)
+    delivers = state.motor.running and vessel.pressure < model.max_pressure
+    state.gas_flow = model.capacity * (state.weak if state.weak else 1.0) if delivers else 0.0
+    vessel.gas += state.gas_flow * step.dt
+    vessel.gas_added += state.gas_flow * step.dt
+
+
+LAW = Law(Model, State, begin=begin)
+
+
+class Compressor(Driven, Fitting):
+    """Adds gas to a vessel at a fixed rate. With a `supply` of its own it serves as a rack of bottles."""
+
+    type: Literal["compressor"]
+    at: str
+    """The air chamber or nitrogen tank that it feeds."""
+    capacity: Annotated[GasFlow, between("Nm3/s", "0.0001 Nm3/min", "10000 Nm3/min", "a compressor")]
+    max_pressure: SetPressure | None = None
+    """It delivers nothing against more than this."""
+    running: bool = False
+    """At the start."""
+
+    hosted: ClassVar = True
+    signals: ClassVar = MOTOR_SIGNALS | {"gas_flow": Signal("Nm3/s", "Gas delivered")}
+    faults: ClassVar = MOTOR_FAULTS | {
+        "weak": Fault("It delivers this share of its capacity", "1", 0.25, 0.001, 1.0)
+    }
+
+    def install(self, site: Site) -> State:
+        model, state = site.attach(LAW, Model, State)
+        model.vessel, model.capacity = site.records_of(self.at)[1].start, self.capacity
+        model.max_pressure = UNLIMITED if self.max_pressure is None else self.max_pressure
+        self.fit(state.motor)
+        return state

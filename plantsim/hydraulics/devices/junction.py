@@ -1,0 +1,79 @@
+"""A node whose head the network decides."""
+
+from typing import ClassVar, Literal, Self
+
+from pydantic import model_validator
+
+from plantsim.settings import Flow
+
+from ..device import Device, Input, Law, Signal
+from ..holes import HOLE_FAULTS
+from ..limits import Elevation, SetPressure, given
+from ..memory import Record, compiled, view
+from ..ramp import Ramp, rest, travel
+from ..records import NodeState, Plant, Step
+from ..site import Site
+from ..tables import DemandSeries, look_up, pack
+
+NODE_SIGNALS = {
+    "head": Signal("m", "Level of the hydraulic grade line"),
+    "pressure": Signal("Pa", "Gauge pressure"),
+    "cavity_volume": Signal("m3", "Vapour cavity"),
+}
+
+
+class Model(Record):
+    node: int
+    series: int
+
+
+class State(Record):
+    demand: Ramp
+
+
+@compiled
+def begin(model: Model, state: State, plant: Plant, step: Step) -> None:
+    travel(state.demand, step.dt)
+    demand = look_up(plant, model.series, step.time) if model.series else state.demand.value
+    view(NodeState, step, model.node, 0).demand = demand
+
+
+LAW = Law(Model, State, begin=begin)
+
+
+class Junction(Device):
+    """A point where pipes and equipment meet."""
+
+    type: Literal["junction"]
+    elevation: Elevation = 0.0
+    demand: Flow | None = None
+    """Drawn whatever the pressure; negative for an inflow. For a draw that depends on it, see `orifice`."""
+    series: DemandSeries | None = None
+    """The demand against time, in place of `demand`. The last value holds."""
+    pressure: SetPressure | None = None
+    """Its pressure at the start if it is shut in. By default a section is just full, at zero on its top."""
+
+    signals: ClassVar = NODE_SIGNALS
+    faults: ClassVar = HOLE_FAULTS
+
+    @model_validator(mode="after")
+    def _has_one_demand(self) -> Self:
+        given(self, "demand", "series", needed=False)
+        return self
+
+    def inputs(self) -> dict[str, Input]:
+        return (
+            {} if self.demand is None else {"demand": Input("m3/s", "Its demand", -1e4, 1e4, instructor=True)}
+        )
+
+    def install(self, site: Site) -> Record:
+        node = site.node(site.name)[1]
+        site.pierce(node)
+        site.watch_vapour(node, "cavity_volume", "pressure")
+        if self.demand is None and not self.series:
+            return node
+        model, state = site.attach(LAW, Model, State)
+        model.node = node.start
+        model.series = site.table(pack(self.series)) if self.series else 0
+        rest(state.demand, self.demand or 0.0)
+        return state

@@ -1,0 +1,113 @@
+"""What tanks that are open to the atmosphere share."""
+
+from typing import Annotated, ClassVar, Self
+
+from pydantic import model_validator
+
+from plantsim.settings import Area, Length
+
+from ..branch import resist
+from ..connection import Connection, resistances
+from ..device import VESSEL_SIGNALS, Fitting, Law, Signal
+from ..formulas import circle_area
+from ..limits import Elevation, Height, between, given
+from ..memory import Record, compiled
+from ..records import UNLIMITED, Branch, Plant, Step
+from ..site import Site
+
+
+class Model(Record):
+    area: float
+    bottom: float
+    height: float
+    loss_in: float
+    loss_out: float
+    follows: int  # its level is found in the steady state, not given
+    refill_to: float  # it takes no water above this level
+
+
+class State(Record):
+    branch: Branch
+    committed: float  # the level once the present flow has run for its whole step
+    level: float
+    surface_elevation: float
+    fill: float
+    gas_volume: float
+    pressure: float
+    spill: float
+    spilled: float
+
+
+@compiled
+def begin(model: Model, state: State, plant: Plant, step: Step) -> None:
+    """The level moves by the trapezoid rule, which neither feeds nor damps a swing."""
+    branch = state.branch
+    brimful = state.committed >= model.height and branch.flow > 0
+    resist(branch, model.loss_in, model.loss_out, 0.0 if brimful else step.dt / (2 * model.area))
+    branch.offset = model.bottom + state.committed
+    if step.dt > 0:
+        branch.low = -state.committed * model.area * step.rate
+        branch.high = max(model.refill_to - state.committed, 0.0) * model.area * step.rate
+    elif model.follows:
+        branch.low = branch.high = 0.0
+    else:
+        branch.low = -UNLIMITED if state.committed > 0 else 0.0
+        branch.high = UNLIMITED if state.committed < model.refill_to else 0.0
+
+
+@compiled
+def end(model: Model, state: State, plant: Plant, step: Step) -> None:
+    if step.dt == 0 and model.follows:
+        state.committed = state.branch.drop - model.bottom
+    rise = state.branch.flow * step.dt / model.area
+    state.level = min(state.committed + rise / 2, model.height)
+    if step.dt > 0:
+        over = max(state.committed + rise - model.height, 0.0)
+        level = min(state.committed + rise, model.height)
+        state.committed = level if level > 1e-12 else 0.0
+        state.spill = over * model.area * step.rate
+        state.spilled += over * model.area
+    state.surface_elevation = model.bottom + state.level
+    state.fill = state.level / model.height
+    state.gas_volume = (model.height - state.level) * model.area
+    state.pressure = state.level * plant.weight
+
+
+LAW = Law(Model, State, begin=begin, end=end)
+
+
+class OpenTank(Fitting):
+    """An upright tank. It overflows at its height, and gives nothing once it is empty."""
+
+    diameter: Annotated[Length, between("m", "10 mm", "5000 m", "a tank's diameter")] | None = None
+    area: Annotated[Area, between("m2", "1 cm2", "1e9 m2", "a tank's area")] | None = None
+    """Its cross-section, in place of `diameter`."""
+    height: Height
+    """From its bottom to its overflow."""
+    elevation: Elevation | None = None
+    """Of its bottom, if not that of its node."""
+    connection: Connection | None = None
+    """The throttle between it and the line."""
+
+    signals: ClassVar = VESSEL_SIGNALS | {
+        "pressure": Signal("Pa", "Pressure at its bottom"),
+        "spill": Signal("m3/s", "Flow over its top"),
+        "spilled": Signal("m3", "Water lost over its top so far"),
+    }
+
+    @model_validator(mode="after")
+    def _has_a_size(self) -> Self:
+        given(self, "diameter", "area")
+        if (level := getattr(self, "level", 0.0)) > self.height:
+            raise ValueError(f"a level of {level:g} m is above its height of {self.height:g} m")
+        return self
+
+    def erect(self, site: Site) -> tuple[Model, State]:
+        model, state = site.attach(LAW, Model, State)
+        model.area, model.height = self.area or circle_area(self.diameter or 0.0), self.height
+        model.bottom = site.elevation(self.at) if self.elevation is None else self.elevation
+        model.loss_in, model.loss_out = resistances(self.connection)
+        model.refill_to = UNLIMITED
+        site.watch("emptied", "runs empty", state, "level", 1e-9, below=True)
+        site.watch("overflow", "overflows", state, "spill", 1e-9)
+        return model, state

@@ -1,0 +1,51 @@
+"""A hose, a sprinkler or a standing leak."""
+
+from typing import ClassVar, Literal
+
+from ..actuator import POSITION, Actuated, Stem, drive
+from ..branch import throttle
+from ..device import DISCHARGE, Fitting, Law
+from ..limits import Elevation
+from ..memory import Record, compiled
+from ..openings import Sized
+from ..records import Branch, Plant, Step
+from ..site import Site
+
+
+class Model(Record):
+    area: float
+
+
+class State(Record):
+    branch: Branch
+    stem: Stem
+
+
+@compiled
+def begin(model: Model, state: State, plant: Plant, step: Step) -> None:
+    drive(state.stem, step)
+    throttle(state.branch, model.area * state.stem.position.value, 0.0)
+
+
+LAW = Law(Model, State, begin=begin)
+
+
+class Orifice(Actuated, Sized, Fitting):
+    """A discharge to the atmosphere, Q = position × CdA √(2 g h). It admits nothing.
+
+    An ideal nozzle has `loss_coefficient: 1`, a sharp hole 2.7. A sprinkler's `kv` is 0.06 times its metric
+    K-factor, and its `cv` is its US K-factor.
+    """
+
+    type: Literal["orifice"]
+    elevation: Elevation | None = None
+    """Of the opening, if not that of its node."""
+
+    signals: ClassVar = DISCHARGE | {"position": POSITION}
+
+    def install(self, site: Site) -> State:
+        model, state = site.attach(LAW, Model, State)
+        model.area = self.open_area
+        state.branch.offset = site.elevation(self.at) if self.elevation is None else self.elevation
+        self.fit(state.stem)
+        return state

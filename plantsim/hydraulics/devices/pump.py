@@ -1,0 +1,200 @@
+"""A centrifugal, mixed-flow or axial pump with its drive."""
+
+from typing import Annotated, ClassVar, Literal, Self
+
+import numpy as np
+from pydantic import Field, model_validator
+
+from plantsim.settings import Columns, Flow, Fraction, Inertia, Length, Power, Settings, Speed
+
+from .. import formulas, pump_curves
+from ..device import FLOW, Fault, Input, Link, Signal
+from ..fluid import Properties
+from ..limits import Span, between, given
+from ..memory import Floats
+from ..motor import MOTOR_FAULTS, MOTOR_SIGNALS, Driven
+from ..ramp import rest
+from ..records import UNLIMITED
+from ..site import Site
+from ..tables import pack, rising
+from .pump_law import LAW, Model, State
+
+_Mass = Annotated[Inertia, between("kg*m2", "1e-6 kg*m2", "1e8 kg*m2", "an inertia")]
+_Flow = Annotated[Flow, Field(ge=0)]
+_PUMPING = slice(pump_curves.INTERVALS * 3 // 8, pump_curves.INTERVALS * 3 // 4 + 1)
+HeadTable = Annotated[tuple[tuple[_Flow, Length], ...], rising("flow"), Columns(("flow", "head"))]
+PowerTable = Annotated[
+    tuple[tuple[_Flow, Annotated[Power, Field(gt=0)]], ...], rising("flow"), Columns(("flow", "power"))
+]
+TorqueTable = Annotated[tuple[tuple[Fraction, Fraction], ...], rising("speed"), Columns(("speed", "torque"))]
+
+
+class Flywheel(Settings):
+    """Added to the inertia of pump and motor."""
+
+    inertia: Annotated[Inertia, Field(ge=0)] | None = None
+    gd2: Annotated[Inertia, Field(ge=0)] | None = None
+    """Four times the inertia, in its place."""
+
+    @model_validator(mode="after")
+    def _has_inertia(self) -> Self:
+        given(self, "inertia", "gd2")
+        return self
+
+
+class Pump(Driven, Link):
+    """A pump in all four quadrants: it runs down on its inertia, and backwards if nothing stops the flow."""
+
+    type: Literal["pump"]
+    rated_flow: Annotated[Flow, between("m3/s", "0.001 L/s", "1000 m3/s", "a pump's flow")]
+    """At the best efficiency, like the rated head."""
+    rated_head: Annotated[Length, between("m", "0.05 m", "10000 m", "a pump's head")]
+    rated_speed: Annotated[Speed, between("rad/s", "10 rpm", "30000 rpm", "a pump's speed")]
+    efficiency: Annotated[Fraction, between("1", "5 %", "100 %", "an efficiency")] = 0.8
+    """At the rated point. It gives the torque, unless there is a `power_curve`."""
+    inertia: _Mass | None = None
+    """Of pump and motor together. Without it or `gd2`, Thorley's estimate is used."""
+    gd2: _Mass | None = None
+    """Four times the inertia, in its place."""
+    flywheel: Flywheel | None = None
+    curves: pump_curves.Family | None = None
+    """The family of four-quadrant curves. By default, the one nearest in specific speed."""
+    double_suction: bool = False
+    """Halves the flow in its specific speed."""
+    head_curve: HeadTable | None = None
+    """The maker's head against flow at rated speed. Beyond it, it merges into the family's curves."""
+    power_curve: PowerTable | None = None
+    """The maker's shaft power against flow at rated speed. One CSV file may hold both curves."""
+    check_valve: Literal["ideal", "none"] = "ideal"
+    """For any other kind, give `none` and put a `check_valve` after the pump."""
+    drive: Literal["electric", "diesel"] = "electric"
+    """A diesel needs no supply, and keeps to its `stop_time` even when it trips."""
+    speed_setpoint: Annotated[Fraction, between("1", "0 %", "200 %", "a speed")] = 1.0
+    """The share of rated speed that it runs at."""
+    start_time: Span = 3.0
+    """Of the ramp from rest to rated speed."""
+    motor_torque: TorqueTable | None = None
+    """Starts it by torque against speed, both as shares of the pump's rated values, in place of the ramp."""
+    stop_time: Span | None = None
+    """Of a controlled run-down from rated speed. Without it, or without power, the pump coasts."""
+
+    signals: ClassVar = {
+        "flow": FLOW,
+        "speed": Signal("rad/s", "Speed, negative in reverse"),
+        "head": Signal("m", "Head at `to` less head at `from`"),
+        "power": Signal("W", "Shaft power"),
+    } | MOTOR_SIGNALS
+    faults: ClassVar = MOTOR_FAULTS | {
+        "seize": Fault("The rotor stops dead, with the drive still on"),
+        "check_valve_open": Fault("Its check valve sticks open"),
+        "overspeed": Fault(
+            "The governor fails, and it runs at this share of rated speed", "1", 1.25, 1.0, 2.0
+        ),
+    }
+
+    @model_validator(mode="after")
+    def _is_consistent(self) -> Self:
+        given(self, "inertia", "gd2", needed=False)
+        if self.head_curve and not 0.2 < max(head for _, head in self.head_curve) / self.rated_head < 10:
+            raise ValueError("the head_curve is far from the rated_head: check both units")
+        for field, curve in (("head_curve", self.head_curve), ("power_curve", self.power_curve)):
+            if curve and not 0.2 < curve[-1][0] / self.rated_flow < 20:
+                raise ValueError(f"the flows of the {field} are far from the rated_flow: check both units")
+        return self
+
+    def inputs(self) -> dict[str, Input]:
+        return super().inputs() | {"speed_setpoint": Input("1", "Share of rated speed to run at", 0.0, 2.0)}
+
+    def fed_by(self) -> tuple[str, str] | None:
+        return None if self.drive == "diesel" and not self.supply else super().fed_by()
+
+    def joins(self) -> bool:
+        return self.check_valve == "none"
+
+    def shaft_power(self, fluid: Properties) -> float:
+        """At the rated point."""
+        if self.power_curve:
+            flows, powers = np.array(self.power_curve).T
+            return float(np.interp(self.rated_flow, flows, powers))
+        return fluid.weight * self.rated_flow * self.rated_head / self.efficiency
+
+    def own_inertia(self, fluid: Properties) -> float:
+        power, speed = self.shaft_power(fluid), self.rated_speed
+        estimate = formulas.thorley_pump_inertia(power, speed) + formulas.thorley_motor_inertia(power, speed)
+        return self.inertia or (self.gd2 or 4 * estimate) / 4
+
+    def time_scale(self, fluid: Properties) -> float:
+        """I ω / T: the time in which the rated torque would stop it."""
+        added = (self.flywheel.inertia or (self.flywheel.gd2 or 0.0) / 4) if self.flywheel else 0.0
+        return (self.own_inertia(fluid) + added) * self.rated_speed**2 / self.shaft_power(fluid)
+
+    def install(self, site: Site) -> State:
+        model, state = site.attach(LAW, Model, State)
+        model.rated_flow, model.rated_head, model.rated_speed = (
+            self.rated_flow,
+            self.rated_head,
+            self.rated_speed,
+        )
+        model.rated_power, model.run_down_time = self.shaft_power(site.fluid), self.time_scale(site.fluid)
+        curves = self._curves(site.fluid)
+        model.curves = site.table(pump_curves.pack_curves(curves))
+        model.damping = 0.02 + 1.5 * pump_curves.steepest_rise(curves[0], slice(None))
+        model.steady_damping = 0.02 + 1.5 * pump_curves.steepest_rise(
+            curves[0], _PUMPING if self.running else slice(None)
+        )
+        model.has_check_valve, model.is_diesel = self.check_valve == "ideal", self.drive == "diesel"
+        model.start_rate, model.stop_rate = 1 / self.start_time, 1 / self.stop_time if self.stop_time else 0.0
+        model.motor_torque = site.table(pack(self.motor_torque)) if self.motor_torque else 0
+        self.fit(state.motor)
+        rest(state.speed_setpoint, self.speed_setpoint)
+        state.alpha = self.speed_setpoint * self.running
+        # On a curve with a hump, starting from a high flow finds the stable operating point.
+        state.last_flow, state.branch.high = state.alpha, UNLIMITED
+        if self.inertia is None and self.gd2 is None:
+            site.note(
+                f"has no inertia given, so takes Thorley's estimate: {self.own_inertia(site.fluid):.3g} kg*m2"
+            )
+        if self.curves is None:
+            site.note(
+                f"uses the {self.family} curves, at specific speed {self.specific_speed:.0f} (rpm, m3/s, m)"
+            )
+        return state
+
+    @property
+    def specific_speed(self) -> float:
+        eye_flow = self.rated_flow / (2 if self.double_suction else 1)
+        return formulas.specific_speed(self.rated_speed, eye_flow, self.rated_head)
+
+    @property
+    def family(self) -> pump_curves.Family:
+        return self.curves or pump_curves.nearest_family(self.specific_speed)
+
+    def _curves(self, fluid: Properties) -> Floats:
+        curves = pump_curves.family_curves(self.family)
+        for row, table, rated in (
+            (0, self.head_curve, self.rated_head),
+            (1, self.power_curve, self.shaft_power(fluid)),
+        ):
+            if table:
+                flows, values = (
+                    [flow / self.rated_flow for flow, _ in table],
+                    [value / rated for _, value in table],
+                )
+                curves[row] = pump_curves.blend(curves[row], flows, values)
+        return curves
+
+    def review(self, site: Site, state: State) -> None:
+        if self.running and state.branch.flow <= 0:
+            shut_off = (
+                state.alpha**2 * self.rated_head * self._curves(site.fluid)[0, pump_curves.INTERVALS // 2]
+            )
+            if state.head > shut_off * (1 + 1e-4):
+                site.warn(
+                    f"cannot lift: it makes {shut_off:.4g} m at most, against {state.head:.4g} m",
+                    "rated_head",
+                )
+        elif self.running and state.head < 0:
+            site.warn("runs beyond the end of its curve, and only resists the flow")
+        if site.time_step > self.time_scale(site.fluid) / 5:
+            message = f"runs down in about {self.time_scale(site.fluid):.2g} s, too fast for the time step"
+            site.note(f"{message} of {site.time_step:g} s to follow closely")

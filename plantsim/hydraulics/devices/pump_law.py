@@ -1,0 +1,150 @@
+"""A pump's flow, rotor and drive. Speed α, flow v, head and torque are over their rated values."""
+
+import math
+
+from ..device import Law
+from ..memory import Record, compiled
+from ..motor import Motor, switch
+from ..pump_curves import suter
+from ..ramp import Ramp, travel
+from ..records import UNLIMITED, Branch, Plant, Step
+from ..tables import look_up
+
+_SEAL_TORQUE = 0.01  # brings a rotor to rest from below _CREEP; at speed it is part of the efficiency
+_CREEP = 0.1
+
+
+class Model(Record):
+    rated_flow: float
+    rated_head: float
+    rated_speed: float
+    rated_power: float
+    run_down_time: float  # I ω / T at the rated point
+    curves: int
+    has_check_valve: int
+    start_rate: float
+    stop_rate: float  # zero: it coasts
+    is_diesel: int
+    motor_torque: int  # a table, or zero for a ramp
+    # A head drop per change of flow within a step, like the inertia of a little water in the casing. It makes
+    # the flow a single-valued function of the head where the curve is flat or has a hump.
+    damping: float
+    steady_damping: float
+
+
+class State(Record):
+    branch: Branch
+    motor: Motor
+    speed_setpoint: Ramp
+    alpha: float
+    last_flow: float  # v at the end of the last step, and of the one before
+    flow_before: float
+    angle: float
+    speed: float
+    head: float
+    power: float
+    torque: float
+    torque_by_speed: float
+    torque_by_flow: float
+    seize: float
+    check_valve_open: float
+    overspeed: float
+
+
+@compiled
+def _turn(model: Model, state: State, drive: float, step: Step) -> float:
+    """The speed after a step of I dω/dt = drive − load, with the load taken at the middle of the step."""
+    load = state.torque + state.torque_by_flow * (state.last_flow - state.flow_before) / 2
+    inertia = max(model.run_down_time, 2 * step.dt) + max(state.torque_by_speed, 0.0) * step.dt / 2
+    alpha = state.alpha + (drive - load) * step.dt / inertia
+    if abs(alpha) < _CREEP:
+        alpha = math.copysign(max(abs(alpha) - _SEAL_TORQUE * step.dt / inertia, 0.0), alpha)
+    return alpha
+
+
+@compiled
+def begin(model: Model, state: State, plant: Plant, step: Step) -> None:
+    motor = state.motor
+    switch(motor)
+    travel(state.speed_setpoint, step.dt)
+    target = state.overspeed if state.overspeed else state.speed_setpoint.value
+    if state.seize:
+        state.alpha = 0.0
+    elif step.dt == 0:
+        if not motor.running:
+            # An idle pump that water runs through turns until it has no torque. Walk there in long steps.
+            push = max(abs(state.torque) - (_SEAL_TORQUE if abs(state.alpha) < _CREEP else 0.0), 0.0)
+            change = math.copysign(push, state.torque) / (
+                2 * abs(state.torque_by_speed) + 4 * math.hypot(state.alpha, state.last_flow) + 1e-9
+            )
+            state.alpha -= change
+            step.unsettled = max(step.unsettled, abs(change) * model.rated_head)
+    elif not motor.running:
+        governed = model.stop_rate > 0 and (model.is_diesel or (motor.powered and not motor.tripped))
+        if governed and state.alpha > 0:
+            state.alpha = max(state.alpha - model.stop_rate * step.dt, 0.0)
+        else:
+            state.alpha = _turn(model, state, 0.0, step)
+    elif state.alpha > target:
+        state.alpha = max(
+            state.alpha - (model.stop_rate if model.stop_rate else model.start_rate) * step.dt, target
+        )
+    elif state.alpha < target:
+        if model.motor_torque:
+            state.alpha = min(
+                _turn(model, state, look_up(plant, model.motor_torque, state.alpha), step), target
+            )
+        else:
+            state.alpha = min(state.alpha + model.start_rate * step.dt, target)
+    state.branch.low = 0.0 if model.has_check_valve and not state.check_valve_open else -UNLIMITED
+
+
+@compiled
+def flow(model: Model, state: State, plant: Plant, step: Step) -> None:
+    """Finds the v at which the pump makes the head across it, by Newton's method within a bracket."""
+    branch, alpha = state.branch, state.alpha
+    damping = model.damping if step.dt > 0 else model.steady_damping
+    needed = -branch.drop / model.rated_head - damping * state.last_flow
+    low, high = branch.low, UNLIMITED
+    if low == 0:
+        state.angle = math.pi if alpha >= 0 else 0.0
+        if alpha * alpha * suter(plant, model.curves, state.angle, 0)[0] <= needed:
+            branch.flow = branch.slope = 0.0
+            return
+    v, fall = max(branch.flow / model.rated_flow, low), 1.0
+    for _ in range(200):
+        state.angle = math.pi + math.atan2(v, alpha)
+        value, slope = suter(plant, model.curves, state.angle, 0)
+        surplus = (alpha * alpha + v * v) * value - damping * v - needed
+        fall = max(damping - 2 * v * value - alpha * slope, 1e-3)
+        change = surplus / fall
+        if abs(change) < 1e-8 or high - low < 1e-12:
+            v += min(max(change, -1e-8), 1e-8)
+            break
+        low, high = (v, high) if surplus > 0 else (low, v)
+        v += min(max(change, -1 - abs(v)), 1 + abs(v))
+        if not low < v < high:
+            v = (low + high) / 2
+    branch.flow = v * model.rated_flow
+    branch.slope = model.rated_flow / (model.rated_head * fall)
+
+
+@compiled
+def end(model: Model, state: State, plant: Plant, step: Step) -> None:
+    alpha, v = state.alpha, state.branch.flow / model.rated_flow
+    if step.dt == 0:
+        step.unsettled = max(
+            step.unsettled, abs(v - state.last_flow) * model.steady_damping * model.rated_head
+        )
+    state.flow_before = state.last_flow if step.dt > 0 else v
+    state.last_flow = v
+    value, slope = suter(plant, model.curves, state.angle, 2)
+    state.torque = (alpha * alpha + v * v) * value
+    state.torque_by_speed = 2 * alpha * value - v * slope
+    state.torque_by_flow = 2 * v * value + alpha * slope
+    state.speed = alpha * model.rated_speed
+    state.head = -state.branch.drop
+    state.power = state.torque * alpha * model.rated_power
+
+
+LAW = Law(Model, State, begin=begin, flow=flow, end=end)

@@ -1,0 +1,130 @@
+"""A plant's nodes and equipment: what can be read, set and broken, and whether it hangs together."""
+
+import difflib
+from collections.abc import Hashable, Iterable, Iterator, Mapping
+from dataclasses import dataclass, field
+from functools import cached_property
+from typing import TypeVar
+
+from plantsim.settings import Problem
+
+from .device import Device, Fault, Fitting, Input, Link, Signal
+from .devices import Equipment, Node
+from .fluid import Fluid
+from .options import SolverSettings
+
+K = TypeVar("K", bound=Hashable)
+
+
+class NetworkError(ValueError):
+    """The network cannot be solved as it is described."""
+
+    def __init__(self, problems: Iterable[Problem]) -> None:
+        self.problems = list(problems)
+        super().__init__(self.problems)
+
+    def __str__(self) -> str:
+        return "\n".join(problem.message for problem in self.problems)
+
+
+def groups(members: Iterable[K], pairs: Iterable[tuple[K, K]]) -> list[list[K]]:
+    """The sets that `pairs` connect, each in breadth-first order, which keeps neighbours close."""
+    neighbours: dict[K, list[K]] = {member: [] for member in members}
+    for first, second in pairs:
+        if first in neighbours and second in neighbours:
+            neighbours[first].append(second)
+            neighbours[second].append(first)
+    found, seen = [], set()
+    for start in sorted(neighbours, key=lambda member: len(neighbours[member])):
+        if start not in seen:
+            seen.add(start)
+            found.append(group := [start])
+            for member in group:
+                group.extend(
+                    fresh := [other for other in dict.fromkeys(neighbours[member]) if other not in seen]
+                )
+                seen.update(fresh)
+    return found
+
+
+@dataclass(frozen=True)
+class Network:
+    nodes: Mapping[str, Node]
+    equipment: Mapping[str, Equipment]
+    fluid: Fluid = field(default_factory=Fluid)
+    solver: SolverSettings = field(default_factory=SolverSettings)
+
+    @cached_property
+    def devices(self) -> dict[str, Device]:
+        return {**self.nodes, **self.equipment}
+
+    @cached_property
+    def links(self) -> dict[str, Link]:
+        return {name: device for name, device in self.equipment.items() if isinstance(device, Link)}
+
+    @cached_property
+    def signals(self) -> dict[str, Signal]:
+        return {
+            f"{name}.{key}": signal
+            for name, device in self.devices.items()
+            for key, signal in device.signals.items()
+        }
+
+    @cached_property
+    def supplies(self) -> list[str]:
+        feeds = (device.fed_by() for device in self.equipment.values())
+        return list(dict.fromkeys(["mains", *(feed[0] for feed in feeds if feed)]))
+
+    @cached_property
+    def inputs(self) -> dict[str, Input]:
+        own = {
+            f"{name}.{key}": value
+            for name, device in self.devices.items()
+            for key, value in device.inputs().items()
+        }
+        power = Input("", "Whether the supply is live", 0.0, 1.0, instructor=True)
+        return own | {f"{supply}.power": power for supply in self.supplies}
+
+    @cached_property
+    def faults(self) -> dict[str, dict[str, Fault]]:
+        return {name: device.faults for name, device in self.devices.items() if device.faults}
+
+    def problems(self) -> list[Problem]:
+        """Everything that is wrong with how the parts are joined."""
+        if not self.nodes:
+            return [Problem(("nodes",), "there are no nodes: a plant needs a reservoir at least")]
+        # A misspelt node would otherwise also be reported as one that nothing joins.
+        return list(self._bad_names()) or list(self._loose_parts())
+
+    def _bad_names(self) -> Iterator[Problem]:
+        vessels = [
+            name for name, device in self.equipment.items() if device.type in ("air_chamber", "nitrogen_tank")
+        ]
+        for name, device in self.equipment.items():
+            if name in self.nodes:
+                yield Problem(("equipment", name), f"{name} is also the name of a node")
+            ends = {"from": device.from_, "to": device.to} if isinstance(device, Link) else {"at": device.at}
+            hosted = isinstance(device, Fitting) and device.hosted
+            known, kind = (vessels, "an air chamber or nitrogen tank") if hosted else (self.nodes, "a node")
+            for key, end in ends.items():
+                if end not in known:
+                    hint = "".join(
+                        f"; did you mean '{near}'?" for near in difflib.get_close_matches(end, known, 1)
+                    )
+                    yield Problem(("equipment", name, key), f"'{end}' is not {kind}{hint}")
+            if isinstance(device, Link) and device.from_ == device.to:
+                yield Problem(("equipment", name, "to"), f"{name} begins and ends at the same node")
+
+    def _loose_parts(self) -> Iterator[Problem]:
+        fittings = [device for device in self.equipment.values() if isinstance(device, Fitting)]
+        heads = {name for name, node in self.nodes.items() if node.type != "junction"}
+        heads |= {fitting.at for fitting in fittings if fitting.holds_head()}
+        occupied = {fitting.at for fitting in fittings}
+        for group in groups(self.nodes, ((link.from_, link.to) for link in self.links.values())):
+            first = group[0]
+            if len(group) == 1 and first not in occupied:
+                yield Problem(("nodes", first), f"{first} is not connected to anything")
+            elif heads.isdisjoint(group):
+                shown = ", ".join(group[:4]) + (", ..." if len(group) > 4 else "")
+                cure = "join it to a reservoir, an outlet, a storage tank or a vessel with a given pressure"
+                yield Problem(("nodes", first), f"nothing fixes the head in the part with {shown}: {cure}")

@@ -1,0 +1,24 @@
+"""The solver's settings."""
+
+from typing import Annotated, Literal
+
+from pydantic import Field
+
+from plantsim.settings import Duration, Fraction, Settings
+
+from .limits import between
+
+
+class SolverSettings(Settings):
+    """How the transient is computed."""
+
+    time_step: Annotated[Duration, between("s", "0.001 ms", "60 s", "a time step")] | None = None
+    """Used as it is. By default it is chosen from the pipes, pumps and timeline, and divides 0.1 s."""
+    cavitation: Literal["vapour", "gas", "off"] = "vapour"
+    """Discrete vapour cavities, discrete gas cavities, or none, which lets the pressure fall below vapour."""
+    gas_fraction: Annotated[float, Field(gt=0, le=0.05)] = 1e-7
+    """With `cavitation: gas`, the share of the volume that is free gas at atmospheric pressure."""
+    friction: Literal["steady", "unsteady"] = "steady"
+    """`unsteady` adds Brunone's acceleration term, with Vardy's coefficient for the steady flow."""
+    wave_speed_tolerance: Annotated[Fraction, between("1", "0 %", "100 %", "a tolerance")] = 0.01
+    """How far a wave speed may be adjusted to fit the grid. Beyond that the pipe is interpolated."""

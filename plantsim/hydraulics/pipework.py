@@ -1,0 +1,179 @@
+"""The pipes' part of the model: their grids, their arrays, and their start from the steady state."""
+
+from dataclasses import dataclass
+from typing import TYPE_CHECKING
+
+import numpy as np
+
+from plantsim.settings import Problem
+from plantsim.units import GRAVITY
+
+from .characteristics import EXPLICIT_FRICTION, PipeModel, PipeState, carry
+from .devices import conduit as rigid
+from .devices.conduit import Conduit
+from .friction import brunone_coefficient
+from .grid import MAX_POINTS, Grid, divide
+from .memory import Floats, Record, view
+from .network import NetworkError
+from .nodes import GAS_OFFSET
+from .site import Site
+
+if TYPE_CHECKING:
+    from .assembly import Assembly
+
+
+@dataclass
+class Laid:
+    """A conduit in the model. Each is a rigid column in the steady state, and most have a grid too."""
+
+    conduit: Conduit
+    grid: Grid
+    column: rigid.Model
+    column_state: rigid.State
+    elastic: tuple[PipeModel, PipeState] | None
+
+
+class Pipework:
+    def __init__(self, assembly: "Assembly") -> None:
+        self._assembly = assembly
+        network, plant = assembly.network, assembly.plant
+        conduits = {name: link for name, link in network.links.items() if isinstance(link, Conduit)}
+        speeds = {name: conduit.celerity(assembly.fluid) for name, conduit in conduits.items()}
+        points = (
+            sum(c.length / speeds[name] for name, c in conduits.items() if not c.rigid) / assembly.time_step
+        )
+        if points > MAX_POINTS:
+            message = f"this time step needs {points:,.0f} grid points, and the limit is {MAX_POINTS:,}"
+            raise NetworkError([Problem(("solver", "time_step"), message)])
+        self.grids: dict[str, Grid] = {}
+        for name, conduit in conduits.items():
+            ends = network.nodes[conduit.from_].elevation, network.nodes[conduit.to].elevation
+            tolerance = network.solver.wave_speed_tolerance
+            self.grids[name] = divide(conduit, speeds[name], ends, assembly.time_step, tolerance)
+        self.laid: dict[str, Laid] = {}
+        self._points = 0
+        elastic = [grid for grid in self.grids.values() if grid.reaches]
+        plant.transient.pipes.first = assembly.model.reserve(len(elastic) * PipeModel.words)
+        points = sum(grid.reaches + 1 for grid in elastic)
+        # Arrays that lie a multiple of 4 kB apart would evict each other from the cache.
+        plant.stride = (
+            points + (72 - points) % 64 if points % 512 in range(64, 448) else points + (72 - points) % 512
+        )
+        plant.elevations = assembly.model.reserve(points)
+        for field, count in (("heads", 2), ("flows", 2), ("envelopes", 2), ("voids", 2), ("drags", 1)):
+            setattr(plant, field, assembly.state.used)
+            for number in range(count):
+                assembly.state.reserve(points, f"{field} {number}")
+                assembly.state.reserve(plant.stride - points)
+
+    def lay(self, site: Site, conduit: Conduit) -> Record:
+        grid = self.grids[site.name]
+        model, state = site.attach(rigid.LAW, rigid.Model, rigid.State)
+        (upstream, upstream_state), (downstream, downstream_state) = (
+            site.node(conduit.from_),
+            site.node(conduit.to),
+        )
+        model.upstream, model.downstream = upstream_state.start, downstream_state.start
+        model.inertance = conduit.length / (GRAVITY * conduit.area)
+        model.linear, model.quadratic = conduit.losses(conduit.area, site.fluid)
+        self.laid[site.name] = laid = Laid(conduit, grid, model, state, None)
+        gas = self._free_gas(conduit.area * conduit.length / max(grid.reaches, 1))
+        for node in (upstream, downstream):
+            node.gas += gas / 2
+        junctions = [
+            end for end in (conduit.from_, conduit.to) if self._assembly.network.nodes[end].type == "junction"
+        ]
+        if grid.reaches < 2 and junctions:
+            site.pierce(site.node(min(junctions))[1])
+        if grid.reaches == 0:
+            # A pipe that is merely short keeps its elasticity, lumped at its ends.
+            for node in () if conduit.rigid else (upstream, downstream):
+                node.storage += GRAVITY * conduit.area * conduit.length / grid.wave_speed**2 / 2
+            return state
+        laid.elastic = pipe, pipe_state = self._stretch(site.name, laid)
+        pipe.gas = gas
+        if grid.reaches >= 2:
+            site.pierce(pipe_state)
+            site.watch_vapour(pipe_state, "interior_cavities", "pressure_min")
+        return pipe_state
+
+    def _stretch(self, name: str, laid: Laid) -> tuple[PipeModel, PipeState]:
+        plant, grid = self._assembly.plant, laid.grid
+        pipe = view(PipeModel, plant, plant.transient.pipes.first, plant.transient.pipes.count)
+        plant.transient.pipes.count += 1
+        state = PipeState.new(self._assembly.state, f"pipe {name}")
+        pipe.state, pipe.upstream, pipe.downstream = state.start, laid.column.upstream, laid.column.downstream
+        pipe.first, pipe.reaches, pipe.lag = self._points, grid.reaches, grid.lag
+        pipe.impedance = grid.used_wave_speed / (GRAVITY * laid.conduit.area)
+        self._points += grid.reaches + 1
+        self._assembly.model.floats[plant.elevations + pipe.first :][: grid.reaches + 1] = grid.elevation
+        return pipe, state
+
+    def _free_gas(self, volume: float) -> float:
+        """The constant of the gas law for this volume of water."""
+        settings, plant = self._assembly.network.solver, self._assembly.plant
+        return settings.gas_fraction * volume * -plant.vapour if settings.cavitation == "gas" else 0.0
+
+    def refit_friction(self) -> float:
+        """Fits each pipe's losses to its present flow, and gives the largest change of head loss."""
+        largest = 0.0
+        for laid in self.laid.values():
+            if laid.conduit.friction_factor is None:
+                model, flow = laid.column, abs(laid.column_state.flow)
+                linear, quadratic = laid.conduit.losses(flow, self._assembly.fluid)
+                largest = max(
+                    largest, abs(linear - model.linear + (quadratic - model.quadratic) * flow) * flow
+                )
+                model.linear, model.quadratic = linear, quadratic
+        return largest
+
+    def points(self, pipe: PipeModel, array: int, number: int = 0) -> Floats:
+        """A pipe's part of one of the state's arrays."""
+        start = array + number * self._assembly.plant.stride + pipe.first
+        return self._assembly.state.floats[start : start + pipe.reaches + 1]
+
+    def fill(self) -> None:
+        """Spreads the steady state over the grids."""
+        for laid in self.laid.values():
+            if laid.elastic:
+                self._fill(laid, *laid.elastic)
+
+    def _fill(self, laid: Laid, pipe: PipeModel, state: PipeState) -> None:
+        assembly, plant, branch = self._assembly, self._assembly.plant, laid.column_state.branch
+        start, end = (assembly.nodes[name][1].head for name in (laid.conduit.from_, laid.conduit.to))
+        pipe.linear, pipe.quadratic = branch.linear / pipe.reaches, branch.forward / pipe.reaches
+        pipe.gentle_flow = (EXPLICIT_FRICTION * pipe.impedance - pipe.linear) / max(pipe.quadratic, 1e-30)
+        heads = np.linspace(start, end, pipe.reaches + 1)
+        for number in (0, 1):
+            self.points(pipe, plant.heads, number)[:] = self.points(pipe, plant.envelopes, number)[:] = heads
+            self.points(pipe, plant.flows, number)[:] = branch.flow
+        above = heads - laid.grid.elevation
+        if pipe.gas:
+            self.points(pipe, plant.voids)[1:-1] = pipe.gas / (
+                np.maximum(above[1:-1] - plant.vapour, 0) + GAS_OFFSET
+            )
+        if assembly.network.solver.friction == "unsteady":
+            reynolds = abs(branch.flow) / laid.conduit.area * laid.conduit.bore / assembly.fluid.viscosity
+            pipe.unsteady = brunone_coefficient(reynolds) * pipe.impedance
+        for pipe_end, head, sign in ((state.upstream, heads[1], -1), (state.downstream, heads[-2], 1)):
+            carried, pipe_end.last_impedance = carry(pipe, branch.flow)
+            pipe_end.last_head = head + sign * carried
+        state.flow, state.fastest = branch.flow, abs(branch.flow)
+        state.pressure_min, state.pressure_max = above.min() * plant.weight, above.max() * plant.weight
+
+    def stored(self) -> float:
+        """The water in the elastic pipes, counted from a head of zero, less their voids."""
+        plant, total = self._assembly.plant, 0.0
+        for laid in self.laid.values():
+            if laid.elastic:
+                pipe, state = laid.elastic
+                heads = self.points(pipe, plant.heads, self._assembly.step.count & 1)
+                # What the interpolation delays is stored too.
+                held = (
+                    np.trapezoid(heads)
+                    + pipe.lag * (state.upstream.last_head + state.downstream.last_head) / 2
+                )
+                total += (
+                    held * self._assembly.time_step / pipe.impedance - self.points(pipe, plant.voids).sum()
+                )
+        return float(total)

@@ -1,0 +1,230 @@
+"""One plant's hydraulics in time: step it, set its inputs, break it, read it."""
+
+import dataclasses
+import hashlib
+from collections.abc import Mapping
+from typing import NamedTuple
+
+import numpy as np
+
+from . import ramp
+from .assembly import Assembly
+from .device import Alert
+from .devices.conduit import Conduit
+from .grid import choose_time_step
+from .holes import HOLE_FAULTS, hole_coefficient
+from .kernel import ALERTED, DONE
+from .memory import Block, Floats
+from .monitor import READINGS
+from .network import Network, NetworkError
+
+_NO_TRACE = np.zeros(0)
+
+
+class SolverError(RuntimeError):
+    """The transient could not be carried on."""
+
+
+class WaterBalance(NamedTuple):
+    """Cubic metres since the start. What was supplied equals the sum of the other three."""
+
+    supplied: float  # net, by reservoirs and outlets
+    drawn: float  # by demands and leaks
+    taken: float  # by tanks, vessels, orifices and the like
+    stored: float  # by the pipes' elasticity, less cavities
+
+
+class Solver:
+    """Starts from the steady state. `quickest` is the shortest move to come, for the choice of time step."""
+
+    def __init__(self, network: Network, quickest: float | None = None) -> None:
+        from .compiler import load_kernel
+        from .steady import settle
+
+        if problems := network.problems():
+            raise NetworkError(problems)
+        self.network = network
+        self.time_step = network.solver.time_step or _choose(network, quickest)
+        self._assembly = assembly = Assembly(network, self.time_step)
+        self._kernel = load_kernel()
+        settle(assembly, self._kernel)
+        self.notes, self.warnings, self.grids = assembly.notes, assembly.warnings, assembly.pipework.grids
+        self._model, self._state, self._work = assembly.model.floats, assembly.state.floats, assembly.work
+        self.index = {name: number for number, name in enumerate(network.signals)}
+        readings = self._state[assembly.plant.readings :][: len(READINGS) * len(self.index)].reshape(
+            len(READINGS), -1
+        )
+        # Live views, by `index`: now, the extremes of the last advance, and those of the whole run.
+        self.values, self.low, self.high, self.lowest, self.highest, self.lowest_time, self.highest_time = (
+            readings
+        )
+        self.advance(0)
+        self.lowest[:] = self.highest[:] = self.values
+        self._stored_at_start = self._stored()
+
+    @property
+    def steps(self) -> int:
+        return self._assembly.step.count
+
+    @property
+    def time(self) -> float:
+        return self._assembly.step.time
+
+    def advance(self, steps: int, trace: Floats | None = None) -> list[Alert]:
+        """Makes this many steps. A C-contiguous `trace` receives a row of `values` after each."""
+        rows = _NO_TRACE if trace is None else self._rows(trace, steps)
+        first = self._state.item(1)
+        outcome = self._kernel(self._model, self._state, self._work, rows, 0, steps)
+        alerts: list[Alert] = []
+        while outcome != DONE:
+            if outcome != ALERTED:
+                place = ", ".join(self._assembly.clusters[outcome][:4])
+                raise SolverError(f"the heads at {place} could not be found at {self.time:.6g} s")
+            alerts += self._collect_alerts()
+            done = round((self.time - first) / self.time_step)
+            outcome = self._kernel(self._model, self._state, self._work, rows, done, steps)
+        return alerts
+
+    def _rows(self, trace: Floats, steps: int) -> Floats:
+        # The kernel checks no bounds.
+        if trace.size < steps * len(self.values) or trace.dtype != np.float64 or not trace.flags.c_contiguous:
+            raise ValueError(f"a trace must be a contiguous float array of {steps} by {len(self.values)}")
+        return trace.reshape(-1)
+
+    def _collect_alerts(self) -> list[Alert]:
+        raised = [(alert, state) for alert, state in self._assembly.alerts if state.raised]
+        self._assembly.step.alerts = 0
+        for _, state in raised:
+            state.raised = 0
+        return [dataclasses.replace(alert, time=self.time) for alert, _ in raised]
+
+    def set(
+        self, target: str, value: float, over: float | None = None, then: tuple[float, float] | None = None
+    ) -> None:
+        """Sets an input. An analogue one takes `over` seconds, and `then` moves on: (value, seconds)."""
+        place = self._input(target)
+        if isinstance(place, ramp.Ramp):
+            ramp.send(place, value, over, then)
+            return
+        self._state[place] = bool(value)
+        supply, _, key = target.rpartition(".")
+        if key == "power":
+            for name, device in self.network.equipment.items():
+                if (feed := device.fed_by()) and feed[0] == supply:
+                    self._state[self._assembly.states[name].locate(feed[1])] = bool(value)
+
+    def get(self, target: str) -> float:
+        """What an input was last asked to be."""
+        place = self._input(target)
+        if isinstance(place, ramp.Ramp):
+            return place.next_target if place.next_rate else place.target
+        return self._state.item(place)
+
+    def _input(self, target: str) -> ramp.Ramp | int:
+        settings = self.network.inputs[target]
+        name, _, key = target.rpartition(".")
+        if key == "power":
+            return self._assembly.supplies[name]
+        state, field = self._assembly.states[name], settings.field or key
+        return (
+            ramp.Ramp(state.arena, state.locate(f"{field}.value")) if settings.unit else state.locate(field)
+        )
+
+    def fault(self, name: str, kind: str, value: float | None = None) -> None:
+        fault = self.network.faults[name][kind]
+        self._break(name, kind, fault.default if value is None or fault.unit is None else value)
+
+    def clear(self, name: str, kind: str) -> None:
+        self._break(name, kind, 0.0)
+
+    def _break(self, name: str, kind: str, value: float) -> None:
+        holes = self._assembly.holes
+        if kind not in HOLE_FAULTS:
+            self._state[self._assembly.states[name].locate(self.network.faults[name][kind].field or kind)] = (
+                value
+            )
+        elif name in holes:  # a short pipe between two fixed heads has nowhere to leak from
+            record, point = holes[name]
+            setattr(record, kind, value)
+            self._state[point] = hole_coefficient(each for each, at in holes.values() if at == point)
+
+    def heads(self, pipe: str) -> Floats:
+        """The grade line now, at the pipe's grid points."""
+        return self._along(pipe, self._assembly.plant.heads, self.steps & 1, self.values)
+
+    def envelope(self, pipe: str) -> tuple[Floats, Floats]:
+        """The lowest and highest head so far at the pipe's grid points."""
+        plant = self._assembly.plant
+        lowest = self._along(pipe, plant.envelopes, 0, self.lowest)
+        return np.maximum(lowest, self.grids[pipe].elevation + plant.vapour), self._along(
+            pipe, plant.envelopes, 1, self.highest
+        )
+
+    def _along(self, pipe: str, array: int, number: int, at_nodes: Floats) -> Floats:
+        pipework = self._assembly.pipework
+        laid = pipework.laid[pipe]
+        heads = pipework.points(laid.elastic[0], array, number).copy() if laid.elastic else np.zeros(2)
+        heads[0], heads[-1] = (
+            at_nodes[self.index[f"{end}.head"]] for end in (laid.conduit.from_, laid.conduit.to)
+        )
+        return heads
+
+    def water_balance(self) -> WaterBalance:
+        assembly = self._assembly
+        delivered = {name: state.delivered for name, (_, state) in assembly.nodes.items()}
+        drawn = sum(
+            volume for name, volume in delivered.items() if self.network.nodes[name].type == "junction"
+        )
+        leaked = sum(laid.elastic[1].leaked for laid in assembly.pipework.laid.values() if laid.elastic)
+        fittings = [
+            entry.state for entry in assembly.entries.values() if entry.ends and entry.ends[1] is None
+        ]
+        taken = sum(self._state.item(state.locate("branch.volume")) for state in fittings)
+        return WaterBalance(
+            drawn - sum(delivered.values()), drawn + leaked, taken, self._stored() - self._stored_at_start
+        )
+
+    def _stored(self) -> float:
+        junctions = (
+            pair for name, pair in self._assembly.nodes.items() if self.network.nodes[name].type == "junction"
+        )
+        return self._assembly.pipework.stored() + sum(
+            node.storage * state.head - state.void for node, state in junctions
+        )
+
+    def save(self) -> Floats:
+        """All that changes during a run."""
+        return self._state.copy()
+
+    @property
+    def state_map(self) -> dict[str, Block]:
+        """Where each named part lies in what `save` gives. It is plain data, to be stored with a state."""
+        return self._assembly.state.blocks
+
+    def load(self, state: Floats, state_map: Mapping[str, Block] | None = None) -> None:
+        """Goes back to a saved state. With its `state_map`, it may come from a release with another layout."""
+        if state_map is not None:
+            self._assembly.state.take_over(state, state_map)
+        elif state.shape == self._state.shape:
+            self._state[:] = state
+        else:
+            raise ValueError("the saved state is not this plant's")
+
+    @property
+    def fingerprint(self) -> str:
+        """The same for two solvers of the same plant on the same grid."""
+        parts = [self.network.fluid, self.network.solver, *self.network.devices.values()]
+        text = [
+            repr((self.time_step, list(self.network.devices))),
+            *(part.model_dump_json(exclude_defaults=True) for part in parts),
+        ]
+        return hashlib.sha256("\n".join(text).encode()).hexdigest()[:16]
+
+
+def _choose(network: Network, quickest: float | None) -> float:
+    fluid = network.fluid.properties
+    conduits = [link for link in network.links.values() if isinstance(link, Conduit) and not link.rigid]
+    scales = (device.time_scale(fluid) for device in network.devices.values())
+    return choose_time_step(
+        [conduit.length / conduit.celerity(fluid) for conduit in conduits], scales, quickest
+    )
