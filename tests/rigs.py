@@ -1,8 +1,8 @@
 """Small networks for the solver's tests, written as in a scenario file and run without the control loop."""
 
 import numpy as np
+import yaml
 from pydantic import TypeAdapter
-from ruamel.yaml import YAML
 
 from plantsim.hydraulics import Equipment, Fluid, Network, Node, Solver, SolverSettings
 
@@ -11,7 +11,7 @@ _NODE, _EQUIPMENT = TypeAdapter(Node), TypeAdapter(Equipment)
 
 def network(description):
     """From YAML text or a map with the keys nodes, equipment, fluid and solver."""
-    data = YAML(typ="safe").load(description) if isinstance(description, str) else description
+    data = yaml.safe_load(description) if isinstance(description, str) else description
     return Network(
         nodes={name: _NODE.validate_python(node) for name, node in data["nodes"].items()},
         equipment={name: _EQUIPMENT.validate_python(part) for name, part in data["equipment"].items()},

@@ -4,7 +4,7 @@ from .characteristics import close_pipes, sweep_pipes
 from .cluster import Unknown, solve_clusters
 from .dispatch import begin_device, end_device
 from .memory import Floats, floats, root, view
-from .monitor import copy, note_step, open_window
+from .monitor import copy, gather, note_step, open_window
 from .nodes import close_fixed_nodes, solve_lone_nodes
 from .records import Plant, Slot, Step
 
@@ -20,6 +20,7 @@ def advance(model: Floats, state: Floats, space: Floats, trace: Floats, done: in
     """
     plant, step, work = root(Plant, model), root(Step, state), root(Unknown, space)
     plan = plant.transient if step.dt > 0 else plant.steady
+    gather(plant, step)
     if done == 0:
         open_window(plant, step)
     for row in range(done, steps):

@@ -69,7 +69,6 @@ def gather(plant: Plant, step: Step) -> None:
 @compiled
 def open_window(plant: Plant, step: Step) -> None:
     """Starts `low` and `high` from the present values."""
-    gather(plant, step)
     first, count = plant.readings, plant.signals.count
     copy(floats(step, first + count), floats(step, first), count)
     copy(floats(step, first + 2 * count), floats(step, first), count)

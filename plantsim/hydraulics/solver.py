@@ -112,6 +112,11 @@ class Solver:
             for name, device in self.network.equipment.items():
                 if (feed := device.fed_by()) and feed[0] == supply:
                     self._state[self._assembly.states[name].locate(feed[1])] = bool(value)
+        self._refresh()
+
+    def _refresh(self) -> None:
+        """Brings `values` up to date without a step, and without starting `low` and `high` anew."""
+        self._kernel(self._model, self._state, self._work, _NO_TRACE, 1, 1)
 
     def get(self, target: str) -> float:
         """What an input was last asked to be."""
@@ -147,6 +152,7 @@ class Solver:
             record, point = holes[name]
             setattr(record, kind, value)
             self._state[point] = hole_coefficient(each for each, at in holes.values() if at == point)
+        self._refresh()
 
     def heads(self, pipe: str) -> Floats:
         """The grade line now, at the pipe's grid points."""
@@ -202,7 +208,7 @@ class Solver:
         return self._assembly.state.blocks
 
     def load(self, state: Floats, state_map: Mapping[str, Block] | None = None) -> None:
-        """Goes back to a saved state. With its `state_map`, it may come from a release with another layout."""
+        """Goes back to a saved state. With its `state_map`, it may have another release's layout."""
         if state_map is not None:
             self._assembly.state.take_over(state, state_map)
         elif state.shape == self._state.shape:

@@ -1,6 +1,5 @@
 import pytest
 from controller_bench import Bench, cases, check_transition, covered, documented, kill, random_walk, revive
-
 from plantsim.controllers.fire_pump import FirePump
 from plantsim.controllers.jockey_pump import JockeyPump
 
