@@ -20,7 +20,7 @@ PERIOD = 0.5
 
 
 class Bench:
-    """The controller is called C. Valves travel in 2 s unless told otherwise, and `dead` things do not obey."""
+    """The controller is called C. Valves travel in 2 s by default, and `dead` things do not obey."""
 
     def __init__(self, settings, start):
         self.controller = find_controller(settings["type"]).model_validate(settings)
@@ -149,7 +149,7 @@ def check_transition(bench, start, steps, end):
 
 
 def random_walk(make, moves, check, seed, length=300):
-    """Plays random moves, checking after every scan. A twin that is restored from JSON at each move must agree."""
+    """Plays random moves, checking each scan. A twin that is restored from JSON at each move must agree."""
     rng, bench, twin = random.Random(seed), make(), make()
     for _ in range(length):
         move = rng.choice(moves)
