@@ -1,0 +1,110 @@
+format: 1
+title: Intake pump station with an air chamber
+description: |
+  Eight pumps, six of them running, lift 191 m³/min of river water through 1,256.5 m of 1,650 mm main. An air
+  chamber protects the main, and LC-101 keeps the air in it. The pumps, the main and the 15 m³ of air are the
+  worked example in the water-hammer chapter of a Korean pump handbook.
+
+  Assumed: the pumps' efficiency and start-up time; the vessel's height; the profile between the three printed
+  elevations; a discharge coefficient of 0.8 for the connection, chosen by comparing with the handbook's results;
+  the design pressure; the compressors, the vent, the air absorption, the instruments and all set points.
+duration: 2 min
+
+nodes:
+  sump: {type: reservoir, head: 1.84 m}
+  header: {type: junction, elevation: 8.17 m}
+  basin: {type: reservoir, head: 46.09 m, elevation: 42.13 m}
+
+equipment:
+  P1: &duty
+    type: pump
+    from: sump
+    to: header
+    rated_flow: 31.83 m3/min
+    rated_head: 46 m
+    rated_speed: 1160 rpm
+    efficiency: 85 %
+    inertia: 15.475 kg*m2
+    curves: radial
+    check_valve: ideal
+    start_time: 5 s
+  P2: *duty
+  P3: *duty
+  P4: *duty
+  P5: *duty
+  P6: *duty
+  P7: &standby {<<: *duty, running: false}
+  P8: *standby
+  AC1:
+    type: air_chamber
+    at: header
+    volume: 30 m3
+    height: 3 m
+    gas_volume: 15 m3
+    polytropic_exponent: 1.2
+    connection: {diameter: 500 mm, loss_in: 1.5625, loss_out: 1.5625}
+    absorption: 20 %/d
+  K1: &compressor {type: compressor, at: AC1, capacity: 2 Nm3/min, max_pressure: 8 bar}
+  K2: *compressor
+  XV-101: {type: vent, at: AC1, diameter: 15 mm, travel_time: 1 s}
+  main:
+    type: pipe
+    from: header
+    to: basin
+    length: 1256.5 m
+    diameter: 1650 mm
+    wave_speed: 964 m/s
+    friction_factor: 0.0203
+    design_pressure: 8 bar
+    profile: [[343.3 m, -2.13 m], [1000 m, 12 m]]
+
+sensors:
+  PT-101: {measures: header.pressure, unit: bar, range: [-1 bar, 10 bar], noise: 0.005 bar, deadband: 0.02 bar, description: Header pressure}
+  PT-102: {measures: AC1.pressure, unit: bar, range: [-1 bar, 10 bar], noise: 0.005 bar, deadband: 0.02 bar, description: Chamber air pressure}
+  FT-101: {measures: main.flow, unit: m3/h, range: [-16000 m3/h, 16000 m3/h], noise: 10 m3/h, lag: 0.5 s, deadband: 40 m3/h, description: Flow in the main}
+  LT-101: {measures: AC1.fill, unit: "%", range: [0 %, 100 %], noise: 0.05 %, deadband: 0.2 %, description: Chamber level}
+  LT-102: {measures: sump.head, unit: m, range: [-2 m, 6 m], period: 1 s, deadband: 0.02 m, description: Sump level}
+  LT-103: {measures: basin.head, unit: m, range: [42 m, 50 m], period: 1 s, deadband: 0.02 m, description: Basin level}
+  ST-101: &speed {measures: P1.speed, unit: rpm, range: [-1800 rpm, 1800 rpm], deadband: 5 rpm, description: P1 speed}
+  ST-102: {<<: *speed, measures: P2.speed, description: P2 speed}
+  ST-103: {<<: *speed, measures: P3.speed, description: P3 speed}
+  ST-104: {<<: *speed, measures: P4.speed, description: P4 speed}
+  ST-105: {<<: *speed, measures: P5.speed, description: P5 speed}
+  ST-106: {<<: *speed, measures: P6.speed, description: P6 speed}
+  ST-107: {<<: *speed, measures: P7.speed, description: P7 speed}
+  ST-108: {<<: *speed, measures: P8.speed, description: P8 speed}
+
+controllers:
+  LC-101:
+    type: air_chamber_level
+    description: Keeps the air in AC1
+    level: LT-101
+    pressure: PT-101
+    main_compressor: K1
+    backup_compressor: K2
+    vent: XV-101
+    pumps: [P1, P2, P3, P4, P5, P6, P7, P8]
+    # From below L1a, the air would fill the whole vessel in a power failure.
+    levels: {L1: 5 %, L1a: 45 %, L2: 48 %, L3: 53 %, L4a: 56 %, L4: 60 %, L5: 66 %}
+
+alarms:
+  EA-101: {when: not P1.powered, priority: critical, message: Mains power has failed}
+  XA-101:
+    when: P1.tripped or P2.tripped or P3.tripped or P4.tripped or P5.tripped or P6.tripped or P7.tripped or P8.tripped
+    priority: high
+    message: A pump has tripped
+  PAH-101: {when: PT-101 > 5.5 bar, deadband: 0.3 bar, off_delay: 45 s, priority: high, message: Header pressure high}
+  PAL-101: {when: PT-101 < 2 bar, deadband: 0.3 bar, off_delay: 45 s, priority: high, message: Header pressure low}
+  FAL-101:
+    when: FT-101 < 10500 m3/h
+    deadband: 200 m3/h
+    on_delay: 10 s
+    suppress_when: not P1.powered
+    message: Delivery is below that of six pumps
+  LAL-102: {when: LT-102 < 0.5 m, deadband: 0.1 m, on_delay: 5 s, message: Sump level low}
+  YA-101: {when: LC-101.mode == manual, priority: low, message: The level sequence is in manual}
+
+expect:
+  - {name: The column never separates, never: main.cavity_volume > 0 m3}
+  - {name: The main stays within its design pressure, always: main.pressure_max < 8 bar}
+  - {name: The chamber never runs empty, always: AC1.fill > 0 %}
