@@ -1,0 +1,52 @@
+"""How the console draws a plant."""
+
+from typing import Annotated, Literal
+
+from pydantic import Field
+
+from plantsim.settings import Settings
+
+Cell = Annotated[float, Field(ge=-1e4, le=1e4)]
+Position = tuple[Cell, Cell]
+Coordinate = Annotated[float, Field(ge=-1e12, le=1e12)]
+Side = Literal["above", "below", "left", "right"]
+
+
+class Placement(Settings):
+    """Where one thing is drawn. Positions are [x, y] on a grid with y downwards; a pump is 2 units wide."""
+
+    at: Position | None = None
+    """Its centre (default: chosen)."""
+    via: Annotated[tuple[Position, ...], Field(max_length=100)] = ()
+    """The corners of its line: a link's from `from` to `to`, and otherwise from what it is attached to."""
+    label: Side | Literal["none"] | None = None
+    """The side on which its name stands (default: chosen)."""
+    caption: Annotated[str, Field(max_length=60)] = ""
+    """A few words that say what it is."""
+
+
+class Area(Settings):
+    """A titled frame behind a part of the diagram."""
+
+    at: Position
+    """Its top left corner."""
+    size: tuple[Annotated[Cell, Field(gt=0)], Annotated[Cell, Field(gt=0)]]
+    """Its width and height."""
+
+
+class Layout(Settings):
+    """The console's process diagram. Whatever has no place here is placed automatically.
+
+    Names that the plant lacks are passed over, so a scenario that removes equipment keeps its base's layout.
+    """
+
+    places: dict[str, Placement] = {}
+    """By the name of a node, piece of equipment, sensor or controller."""
+    areas: dict[str, Area] = {}
+    """By title."""
+    coordinates: dict[str, tuple[Coordinate, Coordinate]] = {}
+    """Nodes on a map, as [east, north] at any scale. They are used if no node has a place."""
+    profile: tuple[str, ...] = ()
+    """The nodes that the grade line passes, in order (default: along the longest way through the plant)."""
+    trends: tuple[str, ...] = ()
+    """The tags that are trended at first (default: the first three sensors)."""
