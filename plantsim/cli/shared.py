@@ -1,7 +1,7 @@
 """The arguments and steps that several commands have in common."""
 
 import sys
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable, Mapping, Sequence
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated, Any
 
@@ -36,12 +36,27 @@ def load_controllers(files: Sequence[Path] | None) -> None:
             fail(error)
 
 
-def load_scenario(name: str, controllers: Sequence[Path] | None = None) -> "Scenario":
+def read_seconds(text: str) -> float:
+    """An option's length of time, such as `10 min`."""
+    from plantsim import units
+
+    try:
+        seconds = units.parse(text, "s")
+    except ValueError as error:
+        raise typer.BadParameter(str(error)) from None
+    if seconds <= 0:
+        raise typer.BadParameter("must be more than zero")
+    return seconds
+
+
+def load_scenario(
+    name: str, controllers: Sequence[Path] | None = None, overrides: Mapping[str, object] | None = None
+) -> "Scenario":
     """The scenario named on the command line, which may use the controllers in those files."""
     from plantsim.scenario import load
 
     load_controllers(controllers)
-    return load(name)
+    return load(name, overrides=overrides)
 
 
 def compile_notice() -> None:
@@ -60,11 +75,16 @@ def start(scenario: "Scenario", **options: Any) -> "Simulation":
     return Simulation(scenario, **options)
 
 
+def printable(text: object) -> str:
+    """Text from a file, which must not be able to drive the terminal."""
+    return "".join(letter if letter.isprintable() else repr(letter)[1:-1] for letter in str(text))
+
+
 def print_table(headings: Sequence[str], rows: Iterable[Sequence[object]]) -> None:
     """Print aligned columns. Nothing is cut short or read as markup."""
     from rich.cells import cell_len, set_cell_size
 
-    lines = [[str(cell) for cell in row] for row in (headings, *rows)]
+    lines = [[printable(cell) for cell in row] for row in (headings, *rows)]
     widths = [max(map(cell_len, column)) for column in zip(*lines, strict=True)]
     for line in lines:
         print("  ".join(map(set_cell_size, line, widths)).rstrip())

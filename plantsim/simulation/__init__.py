@@ -2,15 +2,17 @@
 
 from plantsim.control import Origin
 from plantsim.control.annunciator import AlarmStatus
-from plantsim.simulation.catalog import Catalog, Tag, Target
+from plantsim.scenario.catalog import Catalog, Tag, Target
 from plantsim.simulation.commands import Command, Instruction, Reply
 from plantsim.simulation.events import Event, Value
 from plantsim.simulation.frames import ActiveFault, Frame, Sample, Truth, Usage
+from plantsim.simulation.observers import Observer
 from plantsim.simulation.results import Envelope, Extreme, Results, Verdict
-from plantsim.simulation.simulation import Observer, Simulation, run
+from plantsim.simulation.simulation import RUN_ERRORS, Simulation, StoppedError, make_solver, run
 from plantsim.simulation.snapshot import Snapshot, SnapshotError
 
 __all__ = [
+    "RUN_ERRORS",
     "ActiveFault",
     "AlarmStatus",
     "Catalog",
@@ -28,11 +30,13 @@ __all__ = [
     "Simulation",
     "Snapshot",
     "SnapshotError",
+    "StoppedError",
     "Tag",
     "Target",
     "Truth",
     "Usage",
     "Value",
     "Verdict",
+    "make_solver",
     "run",
 ]

@@ -1,10 +1,19 @@
 """What goes into a running plant, and the answer to it."""
 
-from collections.abc import Mapping
+import math
+from collections import deque
+from collections.abc import Callable, Mapping
+from concurrent.futures import Future
 from dataclasses import dataclass
 from typing import Any
 
+import numpy as np
+
 from plantsim.control import Origin
+from plantsim.simulation.events import Value
+
+MAX_WAITING = 1000
+MAX_TEXT = 200  # characters of a target or value that are looked at, logged and journalled
 
 
 @dataclass(frozen=True)
@@ -32,3 +41,40 @@ class Reply:
 
     def __bool__(self) -> bool:
         return self.accepted
+
+
+class Queue:
+    """Requests from any thread, waiting for the plant's own."""
+
+    def __init__(self) -> None:
+        self.waiting: deque[tuple[Command | Instruction, Future[Reply]]] = deque()
+
+    def put(self, request: Command | Instruction) -> Future[Reply]:
+        reply: Future[Reply] = Future()
+        if len(self.waiting) < MAX_WAITING:
+            self.waiting.append((request, reply))
+        else:
+            reply.set_result(Reply(False, f"too many commands: {MAX_WAITING} are waiting already"))
+        return reply
+
+    def serve(self, answer: Callable[[Command | Instruction], Reply]) -> None:
+        """Answer those that are waiting now. More may come meanwhile, and must not hold up the plant."""
+        for _ in range(len(self.waiting)):
+            request, reply = self.waiting.popleft()
+            if reply.set_running_or_notify_cancel():
+                try:
+                    reply.set_result(answer(request))
+                except Exception as error:
+                    reply.set_result(Reply(False, str(error)))
+                    raise
+
+
+def plain(value: object) -> Value | None:
+    """A command's value as the journal can hold it, so that a replay gets the same answer."""
+    if isinstance(value, np.generic):
+        value = value.item()
+    if isinstance(value, str):
+        return value if len(value) <= MAX_TEXT else f"{value[:MAX_TEXT]}..."
+    if isinstance(value, float) and not math.isfinite(value):
+        return str(value)
+    return value if isinstance(value, int | float) and abs(value) < 1e300 else None

@@ -1,6 +1,9 @@
 """The event log: what happened, when, and who may know."""
 
+from collections import deque
+from collections.abc import Iterable, Iterator
 from dataclasses import dataclass
+from itertools import chain, islice
 from typing import Literal
 
 from plantsim.control import Origin
@@ -33,3 +36,36 @@ class Event:
     def hidden(self) -> bool:
         """Whether only the instructor may see it. An operator has the instruments and nothing else."""
         return self.origin == "instructor" or self.kind in ("alert", "expectation")
+
+
+class Log:
+    """The latest events. The first alert of each kind at each place is kept however many follow it."""
+
+    def __init__(self, limit: int) -> None:
+        self.total = 0
+        """How many events were ever added, which also serves readers as a bookmark."""
+        self._latest: deque[Event] = deque(maxlen=limit)
+        self._rescued: dict[tuple[str, Value | None], Event] = {}
+
+    def __iter__(self) -> Iterator[Event]:
+        return chain(self._rescued.values(), self._latest)
+
+    def __len__(self) -> int:
+        return len(self._rescued) + len(self._latest)
+
+    def add(self, event: Event) -> None:
+        if len(self._latest) == self._latest.maxlen and (oldest := self._latest[0]).kind == "alert":
+            self._rescued.setdefault((oldest.name, oldest.value), oldest)
+        self._latest.append(event)
+        self.total += 1
+
+    def since(self, bookmark: int) -> list[Event]:
+        """The events added since `total` was `bookmark`."""
+        return list(islice(reversed(self._latest), self.total - bookmark))[::-1]
+
+    def reset(self, events: Iterable[Event], total: int) -> None:
+        self._latest.clear()
+        self._rescued.clear()
+        for event in events:
+            self.add(event)
+        self.total = total

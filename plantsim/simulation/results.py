@@ -17,6 +17,10 @@ if TYPE_CHECKING:
 Array = NDArray[np.float64]
 
 
+class ResultsError(ValueError):
+    """A folder that does not hold readable results."""
+
+
 @dataclass(frozen=True)
 class Verdict:
     """How an expectation stands. `time` is when it first failed, and `message` gives the values then.
@@ -49,7 +53,7 @@ class Extreme:
 
 @dataclass(frozen=True)
 class Envelope:
-    """A pipe's grid, and the extreme heads at each of its points. Pressure is in Pa, gauge."""
+    """A pipe's grid, and the extreme heads at each of its points."""
 
     treatment: str
     reaches: int
@@ -99,4 +103,6 @@ class Results:
     @classmethod
     def read(cls, folder: str | Path) -> "Results":
         """The results that a run wrote to `folder`."""
-        raise NotImplementedError
+        from plantsim.simulation import result_files
+
+        return result_files.read(Path(folder))

@@ -1,103 +1,295 @@
 """A running plant."""
 
-from collections.abc import Callable, Mapping
+import functools
+import math
+from collections.abc import Callable, Iterator, Mapping
 from concurrent.futures import Future
+from contextlib import contextmanager, suppress
 from pathlib import Path
-from typing import TYPE_CHECKING, Any, Protocol
+from types import MappingProxyType
+from typing import Any, get_args
 
 from plantsim.control import Origin
-from plantsim.simulation.catalog import Catalog
-from plantsim.simulation.commands import Command, Instruction, Reply
-from plantsim.simulation.events import Event
-from plantsim.simulation.frames import Frame, Sample
+from plantsim.control.conditions import Moment
+from plantsim.control.task import ControllerError
+from plantsim.hydraulics import NetworkError, Solver, SolverError
+from plantsim.scenario import Scenario, ScenarioError
+from plantsim.scenario.errors import unknown
+from plantsim.simulation import display, journal, result_files
+from plantsim.simulation.clock import SECOND, ticks
+from plantsim.simulation.collect import Collector
+from plantsim.simulation.commands import MAX_TEXT, Command, Instruction, Queue, Reply, plain
+from plantsim.simulation.events import Event, Log
+from plantsim.simulation.frames import Frame, Sample, Truth
+from plantsim.simulation.loop import Loop
+from plantsim.simulation.observers import Observer, Observers
+from plantsim.simulation.process import Process
+from plantsim.simulation.recorder import Recorder
 from plantsim.simulation.results import Results, Verdict
-from plantsim.simulation.snapshot import Snapshot
+from plantsim.simulation.snapshot import Snapshot, SnapshotError, checksum, digest, encode
 
-if TYPE_CHECKING:
-    from plantsim.hydraulics import Solver
-    from plantsim.scenario import Scenario
+LOG_LENGTH, RECORDED_LOG_LENGTH = 10_000, 100_000
+MARK_PERIOD = 60 * SECOND  # between the journal's digests
+RUN_ERRORS = (SolverError, ControllerError)
 
 
-class Observer(Protocol):
-    """Follows every scan without acting on the plant, and goes back with it to a snapshot."""
-
-    def scan(self, time: float, events: list[Event]) -> None:
-        """Called last in each scan, with the events since the previous one, hidden ones included."""
-
-    def save(self) -> Any:
-        """A copy of its state, as JSON data."""
-
-    def load(self, state: Any) -> None:
-        """Take back what `save` gave."""
+class StoppedError(RuntimeError):
+    """The run has failed, and goes on only from a snapshot."""
 
 
 class Simulation:
-    """A scenario in motion. Only `submit` may be called from another thread.
+    """A scenario in motion, from its steady state. Only `submit` may be called from another thread.
 
-    With `record`, `results()` has every signal's history. With `out`, it is recorded and journalled, and
-    `finish()` writes the results to that folder.
+    With `record`, `results()` has every signal's history, each `interval` seconds. With `out`, the run is
+    recorded and journalled, and `finish()` writes the results to that folder.
     """
-
-    scenario: "Scenario"
-    catalog: Catalog
-    solver: "Solver"
-    time: float
-    scan_period: float
-    events: tuple[Event, ...]
 
     def __init__(
         self,
-        scenario: "Scenario",
+        scenario: Scenario,
         *,
         record: bool = False,
         interval: float | None = None,
         out: str | Path | None = None,
     ) -> None:
-        raise NotImplementedError
+        self.scenario, self.catalog, self.scan_period = scenario, scenario.catalog, scenario.scan_period
+        self.out = None if out is None else Path(out)
+        self.solver = make_solver(scenario)
+        record = record or out is not None or interval is not None
+        recorder = Recorder(self.solver, scenario.duration, interval) if record else None
+        self._log = Log(RECORDED_LOG_LENGTH if record else LOG_LENGTH)
+        self._collector = Collector(scenario, self.solver)
+        self._process = Process(self.solver, self._log, recorder)
+        self._loop = Loop(scenario, self._process, self._log)
+        self._queue, self._observers = Queue(), Observers(self._log)
+        self._error: str | None = None
+        self._framed = 0
+        self._loop.run(0)
+        self._loop.after_scan = self._after_scan
+        self._journal = self.out and journal.Journal(self.out, scenario, interval)
+        self._loop.busy |= out is not None
+        self._mark_period = max(MARK_PERIOD // self._loop.period, 1) * self._loop.period
+
+    @property
+    def time(self) -> float:
+        """Simulated seconds since the start."""
+        return self._process.tick / SECOND
+
+    @property
+    def events(self) -> tuple[Event, ...]:
+        """The log, hidden events included."""
+        return tuple(self._log)
 
     def advance(self, seconds: float) -> None:
-        raise NotImplementedError
+        """Run for this long, up to and including whatever is due at the end."""
+        if not 0 <= seconds < math.inf:
+            raise ValueError(f"cannot advance by {seconds} s")
+        with self._running():
+            if self._queue.waiting:
+                if self._process.tick % self._loop.period:
+                    self._loop.wake()
+                else:
+                    self._queue.serve(self._answer)
+            self._loop.run(ticks(seconds))
 
     def read(self, tag: str) -> Sample:
-        raise NotImplementedError
+        """What a tag showed at the last scan."""
+        if tag not in self.catalog.tags:
+            raise KeyError(unknown(tag, "a tag", self.catalog.tags))
+        plant = self._loop.plant
+        return display.sample(
+            self.catalog.tags[tag], plant.published.get(tag) or plant.instruments.shown(tag)
+        )
 
     def value(self, signal: str) -> float:
-        raise NotImplementedError
+        """A signal's true value, in SI."""
+        if signal not in self.solver.index:
+            raise KeyError(unknown(signal, "a signal", self.solver.index))
+        return self.solver.values.item(self.solver.index[signal])
 
     def command(self, target: str, value: object = True, *, origin: Origin = "local") -> Reply:
-        raise NotImplementedError
+        """Set a target now. A bare number is in the catalog's unit."""
+        if origin not in get_args(Origin):
+            return Reply(False, unknown(str(origin), "an origin", get_args(Origin)))
+        target, value = str(target)[:MAX_TEXT], plain(value)
+        with self._running():
+            self._write(command=target, value=value, origin=origin)
+            self._loop.wake()
+            return self._loop.actions.command(target, value, origin)
 
     def instruct(self, event: Mapping[str, Any]) -> Reply:
-        raise NotImplementedError
+        """Take an instructor's event, as in a scenario. One with no time, or a past one, happens now."""
+        try:
+            parsed = self.scenario.parse_event(dict(event))
+        except ScenarioError as error:
+            return Reply(False, "; ".join(map(str, error.findings)))
+        later = parsed.when is not None or ticks(parsed.at or 0.0) > self._process.tick
+        if later and self._loop.timeline.full:
+            return Reply(False, "too many events are waiting already")
+        with self._running():
+            self._write(instruction=dict(event))
+            if later:
+                self._loop.schedule(dict(event), parsed)
+            else:
+                self._loop.act(parsed, self._process.tick)
+        return Reply(True)
 
     def submit(self, request: Command | Instruction) -> Future[Reply]:
-        raise NotImplementedError
+        """From any thread, queue a request for the next scan boundary."""
+        return self._queue.put(request)
 
     def frame(self) -> Frame:
-        raise NotImplementedError
+        """The plant now, with the extremes and the events since the previous call."""
+        plant, events = self._loop.plant, tuple(self._log.since(self._framed))
+        readings = plant.instruments.all_shown() | plant.published
+        plant.instruments.new_frame()
+        self._framed = self._log.total
+        signals = dict(zip(self.solver.index, self.solver.values.tolist(), strict=True))
+        tags = {name: display.sample(tag, readings[name]) for name, tag in self.catalog.tags.items()}
+        return Frame(
+            time=self.time,
+            tags=MappingProxyType(tags),
+            alarms=MappingProxyType(dict(plant.annunciator.statuses)),
+            alarm_flood=plant.annunciator.flooded(self.time),
+            usage=MappingProxyType(plant.usage()),
+            events=tuple(event for event in events if not event.hidden),
+            truth=Truth(MappingProxyType(signals), tuple(self._loop.actions.faults.values()), events),
+        )
 
     def verdicts(self) -> tuple[Verdict, ...]:
-        raise NotImplementedError
+        """How each expectation would stand if the run ended now."""
+        return self._loop.verdicts()
 
-    def condition(self, text: str) -> Callable[[], bool]:
-        raise NotImplementedError
+    def condition(self, text: str, moment: Moment = "any") -> Callable[[], bool]:
+        """A quick test of whether a condition held `now`, or at `any` or `every` moment of the last scan."""
+        test = self.scenario.condition(text).bind(self._loop.plant.reading, moment)
+        self._scan_always()
+        return test
 
     def observe(self, name: str, observer: Observer) -> None:
-        raise NotImplementedError
+        """Have an observer follow every scan. Snapshots hold its state under this name."""
+        self._observers.add(name, observer)
+        self._scan_always()
 
     def snapshot(self) -> Snapshot:
-        raise NotImplementedError
+        """All of the state, as plain data."""
+        with self._running():
+            hydraulics, state = self._loop.save()
+        return Snapshot(
+            self.scenario.name,
+            self.time,
+            self._fingerprint,
+            hydraulics,
+            state,
+            self._observers.save(),
+            self.events,
+            self._log.total,
+        )
 
     def restore(self, snapshot: Snapshot) -> None:
-        raise NotImplementedError
+        """Go to a snapshot of this plant, with its faults, its log and the events that were to come."""
+        if snapshot.fingerprint != self._fingerprint:
+            raise SnapshotError(
+                f"the snapshot of {snapshot.plant} is from another plant: its equipment, time step, "
+                f"instruments or controllers are not those of {self.scenario.name}"
+            )
+        left, before = self._process.tick, self._loop.save()
+        try:
+            self._loop.load(snapshot.hydraulics, snapshot.state)
+        except (KeyError, TypeError, ValueError, ControllerError) as error:
+            self._loop.load(*before)
+            raise SnapshotError(f"the snapshot does not fit this version of the plant: {error}") from error
+        if self._journal:
+            self._journal.write(left, restore=encode(snapshot))
+        self._error = None
+        if self._process.recorder:
+            self._process.recorder.rewind()
+        self._log.reset(snapshot.events, snapshot.events_total)
+        self._framed = self._log.total
+        self._observers.load(snapshot.observers)
+        message = f"Restored the snapshot of {display.seconds(self.time)}"
+        self._log.add(Event(self.time, "restore", snapshot.plant, message, origin="instructor"))
 
     def results(self) -> Results:
-        raise NotImplementedError
+        """What the run has found so far."""
+        failure = self._journal and self._journal.error
+        warnings = [f"the journal stops short: {failure.strerror}"] if failure else []
+        return self._collector.results(self._loop, self._log, self._error, warnings)
 
-    def finish(self, report: Callable[[Results, Path], object] | None = None) -> Results:
-        raise NotImplementedError
+    def finish(self, report: result_files.Writer | None = None) -> Results:
+        """End the run, and write its results if it has a folder. `report` writes report.html with them."""
+        self._queue.serve(lambda request: Reply(False, "the run is over"))
+        if not self._error:
+            self._mark(end=True)
+        results = self.results()
+        if self._journal:
+            result_files.write(results, self._journal.path.parent, report)
+            self._journal.path.replace(self._journal.path.with_name(journal.NAME))
+            self._journal = None
+        return results
+
+    @functools.cached_property
+    def _fingerprint(self) -> str:
+        """What a snapshot must agree with. Set points, alarms, events and expectations may differ."""
+        scenario = self.scenario
+        sensors = {name: sensor.measures for name, sensor in sorted(scenario.sensors.items())}
+        controllers = {name: each.type for name, each in sorted(scenario.controllers.items())}
+        return checksum([self.solver.fingerprint, self._loop.period, sensors, controllers])
+
+    @contextmanager
+    def _running(self) -> Iterator[None]:
+        """Whatever breaks into the block leaves a scan half done, so the run must not go on."""
+        if self._error:
+            raise StoppedError(f"the run has stopped: {self._error}")
+        try:
+            yield
+        except RUN_ERRORS as error:
+            self._error = str(error)
+            if self._journal:
+                self._journal.write(max(self._process.tick, ticks(self.solver.time)), error=self._error)
+            raise
+        except BaseException:
+            self._error = self._error or f"interrupted at {display.seconds(self.time)}"
+            raise
+
+    def _scan_always(self) -> None:
+        self._loop.busy = True
+        self._loop.wake()
+
+    def _after_scan(self, tick: int) -> None:
+        if self._observers.named:
+            self._observers.scan(tick / SECOND)
+        if self._journal and not tick % self._mark_period:
+            self._mark()
+        if self._queue.waiting:
+            self._queue.serve(self._answer)
+
+    def _answer(self, request: Command | Instruction) -> Reply:
+        if isinstance(request, Command):
+            return self.command(request.target, request.value, origin=request.origin)
+        return self.instruct(request.event)
+
+    def _write(self, **entry: Any) -> None:
+        if self._journal:
+            self._journal.write(self._process.tick, **entry)
+
+    def _mark(self, **entry: Any) -> None:
+        if self._journal:
+            self._write(digest=digest(*self._loop.save()), **entry)
 
 
-def run(scenario: "Scenario", *, record: bool = True) -> Results:
-    """Run a scenario for its duration. A solver that fails on the way is reported in the results' `error`."""
-    raise NotImplementedError
+def make_solver(scenario: Scenario) -> Solver:
+    """The scenario's solver at its steady state, with a time step fit for its quickest move."""
+    quickest = min((event.over for event in scenario.events if event.set and event.over), default=None)
+    try:
+        return Solver(scenario.network, quickest)
+    except NetworkError as error:
+        raise scenario.error(error.problems) from None
+
+
+def run(scenario: Scenario, *, record: bool = True) -> Results:
+    """Run a scenario for its duration. A failure on the way is reported in the results' `error`."""
+    simulation = Simulation(scenario, record=record)
+    with suppress(*RUN_ERRORS):
+        simulation.advance(scenario.duration)
+    return simulation.finish()

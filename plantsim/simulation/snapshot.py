@@ -1,7 +1,19 @@
-"""A plant's whole state as plain data."""
+"""A plant's whole state as plain data, and as a file."""
 
-from dataclasses import dataclass
+import base64
+import dataclasses
+import hashlib
+import json
+import zlib
+from collections.abc import Mapping
+from dataclasses import dataclass, field
 from pathlib import Path
+from typing import Any
+
+from plantsim.files import replacing
+from plantsim.simulation.events import Event
+
+FORMAT = 1
 
 
 class SnapshotError(ValueError):
@@ -10,16 +22,82 @@ class SnapshotError(ValueError):
 
 @dataclass(frozen=True)
 class Snapshot:
-    """The state of the scenario named `plant` at `time` seconds."""
+    """The state of the scenario named `plant` at `time` seconds. Equal snapshots have the same future."""
 
     plant: str
     time: float
+    fingerprint: str = field(repr=False)
+    hydraulics: bytes = field(repr=False)
+    """The solver's state, as little-endian doubles."""
+    state: str = field(repr=False)
+    """The rest of the plant's state, as JSON."""
+    observers: str = field(repr=False)
+    events: tuple[Event, ...] = field(repr=False, compare=False)
+    events_total: int = field(repr=False, compare=False)
+
+    @property
+    def digest(self) -> str:
+        """A short hash of the plant's state, by which a replay knows that it is on course."""
+        return digest(self.hydraulics, self.state)
 
     def save(self, path: str | Path) -> None:
         """Write the file whole or not at all."""
-        raise NotImplementedError
+        with replacing(Path(path)) as draft:
+            draft.write_text(json.dumps(encode(self)) + "\n", encoding="utf-8")
 
     @classmethod
     def load(cls, path: str | Path) -> "Snapshot":
         """Read a file, or raise SnapshotError."""
-        raise NotImplementedError
+        try:
+            return decode(json.loads(Path(path).read_bytes()))
+        except OSError as error:
+            raise SnapshotError(f"{path}: {error.strerror}") from None
+        except SnapshotError as error:
+            raise SnapshotError(f"{path}: {error}") from None
+        except (ValueError, RecursionError):
+            raise SnapshotError(f"{path}: this is not a snapshot, or it is cut short") from None
+
+
+def encode(snapshot: Snapshot) -> dict[str, Any]:
+    """A snapshot as JSON data."""
+    data = {
+        "kind": "snapshot",
+        "format": FORMAT,
+        "plant": snapshot.plant,
+        "time": snapshot.time,
+        "fingerprint": snapshot.fingerprint,
+        "state": json.loads(snapshot.state),
+        "observers": json.loads(snapshot.observers),
+        "events": [dataclasses.asdict(event) for event in snapshot.events],
+        "events_total": snapshot.events_total,
+        "hydraulics": base64.b64encode(zlib.compress(snapshot.hydraulics)).decode(),
+    }
+    return data | {"checksum": checksum(data)}
+
+
+def decode(data: Any) -> Snapshot:
+    """The snapshot that `encode` was given."""
+    if not isinstance(data, Mapping) or data.get("kind") != "snapshot":
+        raise SnapshotError("this is not a snapshot")
+    if data.get("format") != FORMAT:
+        raise SnapshotError(f"the snapshot has format {data.get('format')}, and this version reads {FORMAT}")
+    if data.get("checksum") != checksum({key: value for key, value in data.items() if key != "checksum"}):
+        raise SnapshotError("the snapshot is damaged: its checksum does not match")
+    return Snapshot(
+        data["plant"],
+        data["time"],
+        data["fingerprint"],
+        zlib.decompress(base64.b64decode(data["hydraulics"])),
+        json.dumps(data["state"]),
+        json.dumps(data["observers"]),
+        tuple(Event(**event) for event in data["events"]),
+        data["events_total"],
+    )
+
+
+def checksum(data: object) -> str:
+    return hashlib.sha256(json.dumps(data).encode()).hexdigest()[:32]
+
+
+def digest(hydraulics: bytes, state: str) -> str:
+    return hashlib.sha256(hydraulics + state.encode()).hexdigest()[:16]

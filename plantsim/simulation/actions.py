@@ -1,0 +1,133 @@
+"""What commands and the instructor's events do to a plant."""
+
+from collections.abc import Iterable, Sequence
+from typing import Any
+
+from plantsim import units
+from plantsim.control import Origin
+from plantsim.scenario import Scenario, events
+from plantsim.scenario.catalog import Target, usual_unit
+from plantsim.scenario.errors import unknown
+from plantsim.simulation.clock import SECOND
+from plantsim.simulation.commands import Reply
+from plantsim.simulation.display import in_unit, seconds, words
+from plantsim.simulation.events import Event, Kind, Log, Value
+from plantsim.simulation.frames import ActiveFault
+from plantsim.simulation.plant import Plant
+
+
+class Actions:
+    """Checks commands, sends each to whatever owns its target, and keeps the list of faults in force."""
+
+    def __init__(self, scenario: Scenario, plant: Plant, log: Log) -> None:
+        self._scenario, self._plant, self._log = scenario, plant, log
+        self._targets, self._solver = scenario.catalog.targets, plant.process.solver
+        self._owners = {
+            target: task
+            for name, task in plant.tasks.items()
+            for target in (*task.outputs, *(f"{name}.{key}" for key in task.controller.targets()))
+        }
+        self.faults: dict[tuple[str, str], ActiveFault] = {}
+
+    def command(self, name: str, written: Value | None, origin: Origin) -> Reply:
+        try:
+            target = self._target(name, origin)
+            value = target.read(written)
+        except ValueError as error:
+            reason: str | None = str(error)
+        else:
+            reason = self._refusal(target, value, origin)
+            if not reason:
+                self._set(target, value, None, origin)
+                return Reply(True)
+        self._note("refusal", name, f"Refused: {reason}", written, origin)
+        return Reply(False, reason or "")
+
+    def happen(self, event: events.Event) -> None:
+        """Carry out an event of the timeline or the instructor's."""
+        if event.set is not None and event.to is not None:
+            self._set(self._targets[event.set], event.to, event.over, "instructor")
+        elif event.fault is not None and event.kind is not None:
+            self._fault(event.fault, event.kind, event.value, event.over)
+        for name, kind in list(self.faults):
+            if name == event.clear and event.kind in (None, kind):
+                self._clear(name, kind)
+
+    def save(self) -> list[ActiveFault]:
+        return list(self.faults.values())
+
+    def load(self, saved: Iterable[Sequence[Any]]) -> None:
+        self.faults = {(fault[0], fault[1]): ActiveFault(*fault) for fault in saved}
+
+    def _target(self, name: str, origin: Origin) -> Target:
+        target = self._targets.get(name)
+        if target is None:
+            known = (
+                each.name for each in self._targets.values() if origin == "instructor" or not each.instructor
+            )
+            raise ValueError(unknown(name, "a command target", known))
+        if target.instructor and origin != "instructor":
+            raise ValueError(f"only the instructor may set {name}")
+        return target
+
+    def _refusal(self, target: Target, value: Value, origin: Origin) -> str | None:
+        if owner := self._owners.get(target.name):
+            return owner.refusal(target.name, _number(target, value), origin)
+        if target.name in self._scenario.network.inputs or origin == "instructor":
+            return None
+        alarm, _, action = target.name.rpartition(".")
+        return self._plant.annunciator.refusal(alarm, action, float(value))
+
+    def _set(self, target: Target, value: Value, over: float | None, origin: Origin) -> None:
+        shown = in_unit(float(value), target.unit, target.si) if target.kind == "analogue" else value
+        if target.kind == "button":
+            message = f"{target.name} {'pressed' if value else 'released'}"
+        else:
+            message = f"{target.name} set to {words(shown, target.unit)}"
+        self._note(
+            "command", target.name, message + (f" over {seconds(over)}" if over else ""), shown, origin
+        )
+        number = _number(target, value)
+        if target.name in self._scenario.network.inputs:
+            self._solver.set(target.name, number, over)
+        elif owner := self._owners.get(target.name):
+            owner.command(target.name, number, self._time)
+        else:
+            alarm, _, action = target.name.rpartition(".")
+            self._plant.annunciator.command(alarm, action, number, self._time)
+
+    def _fault(self, name: str, kind: str, value: float | None, over: float | None) -> None:
+        """A fault that is neither a sensor's nor the solver's is the link's, which finds it in the frames."""
+        if name in self._scenario.sensors:
+            self._plant.instruments.fault(name, kind, value, over, self._plant.process.tick)
+        elif kind in self._scenario.network.faults.get(name, ()):
+            self._solver.fault(name, kind, value)
+        self.faults[name, kind] = ActiveFault(name, kind, value, self._time)
+        size = "" if value is None else f", {self._size(name, kind, value)}"
+        rate = f" in {seconds(over)}" if over else ""
+        self._note("fault", name, f"Fault on {name}: {kind}{size}{rate}", kind, "instructor")
+
+    def _size(self, name: str, kind: str, value: float) -> str:
+        fault, sensor = self._scenario.faults[name][kind], self._scenario.sensors.get(name)
+        si = fault.unit or ""
+        unit = sensor.unit if sensor else usual_unit(si)
+        return words(value / units.scale(unit, si)[0] if fault.difference else in_unit(value, unit, si), unit)
+
+    def _clear(self, name: str, kind: str) -> None:
+        if name in self._scenario.sensors:
+            self._plant.instruments.clear(name, kind)
+        elif kind in self._scenario.network.faults.get(name, ()):
+            self._solver.clear(name, kind)
+        del self.faults[name, kind]
+        self._note("clear", name, f"Fault on {name} cleared: {kind}", kind, "instructor")
+
+    @property
+    def _time(self) -> float:
+        return self._plant.process.tick / SECOND
+
+    def _note(self, kind: Kind, name: str, message: str, value: Value | None, origin: Origin) -> None:
+        self._log.add(Event(self._time, kind, name, message, value, origin))
+
+
+def _number(target: Target, value: Value) -> float:
+    return float(target.choices.index(value) if isinstance(value, str) else value)

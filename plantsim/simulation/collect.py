@@ -1,0 +1,77 @@
+"""Gathers a run's results from its parts."""
+
+import numpy as np
+
+import plantsim
+from plantsim.hydraulics import Solver
+from plantsim.scenario import Scenario
+from plantsim.simulation.clock import SECOND
+from plantsim.simulation.events import Log
+from plantsim.simulation.loop import Loop
+from plantsim.simulation.results import Array, Envelope, Extreme, Results
+
+
+class Collector:
+    """Remembers the steady state, to set it beside whatever the run has come to."""
+
+    def __init__(self, scenario: Scenario, solver: Solver) -> None:
+        self._scenario, self._solver = scenario, solver
+        self._values = solver.values.copy()
+        self._heads = {pipe: solver.heads(pipe).copy() for pipe in solver.grids}
+
+    def results(self, loop: Loop, log: Log, error: str | None, warnings: list[str]) -> Results:
+        scenario, solver, recorder = self._scenario, self._solver, loop.process.recorder
+        times, rows = recorder.history() if recorder else (np.empty(0), np.empty((0, 0)))
+        if log.total > len(log):
+            warnings = [*warnings, f"{log.total - len(log):,} early events are left out of the log"]
+        return Results(
+            scenario=scenario,
+            version=plantsim.__version__,
+            time=max(loop.process.tick / SECOND, solver.time if error else 0.0),
+            time_step=solver.time_step,
+            error=error,
+            verdicts=loop.verdicts(),
+            events=tuple(log),
+            notes=tuple(_line(note.path, note.message) for note in solver.notes),
+            warnings=(*(_line(each.path, each.message) for each in solver.warnings), *warnings),
+            extremes=self._extremes(),
+            envelopes={pipe: self._envelope(pipe, heads) for pipe, heads in self._heads.items()},
+            usage=loop.plant.usage(),
+            interval=recorder.interval if recorder else 0.0,
+            times=times,
+            series=dict(zip(solver.index, rows.T, strict=False)),
+        )
+
+    def _extremes(self) -> dict[str, Extreme]:
+        solver, signals = self._solver, self._scenario.network.signals
+        columns = (
+            self._values,
+            solver.values,
+            solver.lowest,
+            solver.lowest_time,
+            solver.highest,
+            solver.highest_time,
+        )
+        rows = np.column_stack(columns).tolist()
+        return {name: Extreme(signals[name].unit, *rows[index]) for name, index in solver.index.items()}
+
+    def _envelope(self, pipe: str, initial: Array) -> Envelope:
+        grid = self._solver.grids[pipe]
+        lowest, highest = self._solver.envelope(pipe)
+        return Envelope(
+            grid.treatment,
+            grid.reaches,
+            grid.wave_speed,
+            grid.used_wave_speed,
+            grid.design_pressure,
+            grid.distance,
+            grid.elevation,
+            initial,
+            lowest.copy(),
+            highest.copy(),
+        )
+
+
+def _line(path: tuple[str | int, ...], message: str) -> str:
+    """Without file and line, which a replay or another machine would not have."""
+    return f"{path[1]}: {message}" if len(path) > 1 else message

@@ -1,0 +1,57 @@
+"""Values as people read them: out of SI, and in words."""
+
+import math
+
+from plantsim import units
+from plantsim.control import Reading
+from plantsim.control.conditions import Name
+from plantsim.scenario import Scenario
+from plantsim.scenario.catalog import Tag, usual_unit
+from plantsim.simulation.events import Value
+from plantsim.simulation.frames import Sample
+
+
+def in_unit(value: float, unit: str, si: str) -> float:
+    """A number of `si` as a number of `unit`, without the stray last digits that converting leaves."""
+    return float(f"{units.from_si(value, unit, si):.12g}") + 0.0 if si else value
+
+
+def sample(tag: Tag, reading: Reading) -> Sample:
+    """A reading as its tag shows it."""
+    value, low, high = reading.value, reading.low, reading.high
+    if tag.kind != "analogue":
+        return Sample(tag.states[int(value)] if tag.states else bool(value), tag.unit, reading.quality)
+    if not math.isfinite(value):  # a user's controller can publish anything
+        return Sample(0.0, tag.unit, "bad", 0.0, 0.0)
+    shown = in_unit(value, tag.unit, tag.si)
+    low, high = (shown if end == value else in_unit(end, tag.unit, tag.si) for end in (low, high))
+    return Sample(shown, tag.unit, reading.quality, low, high)
+
+
+def words(value: Value, unit: str = "") -> str:
+    if isinstance(value, bool):
+        return "true" if value else "false"
+    return value if isinstance(value, str) else f"{value:.6g} {unit}".strip()
+
+
+def quantity(value: float, si: str) -> str:
+    """An SI value in the unit that its kind is usually shown in."""
+    return words(in_unit(value, usual_unit(si), si), usual_unit(si))
+
+
+def seconds(time: float) -> str:
+    return f"{time:.12g} s"
+
+
+def describe(name: Name, reading: Reading, scenario: Scenario) -> str:
+    """What a tag or signal in a condition reads, such as `PT-101 = 6.2 bar (up to 7.3 bar in that scan)`."""
+    if name.tag:
+        tag = scenario.catalog.tags[name.name]
+    else:
+        si = scenario.signals[name.name].unit
+        tag = Tag(name.name, "analogue" if si else "boolean", "feedback", unit=usual_unit(si), si=si)
+    shown = sample(tag, reading)
+    text = f"{name.name} = {words(shown.value, tag.unit)}"
+    if shown.min is not None and shown.max is not None and words(shown.min) != words(shown.max):
+        text += f" ({words(shown.min)} to {words(shown.max, tag.unit)} since the scan before)"
+    return text if shown.quality == "good" else f"{text} with {shown.quality} quality"

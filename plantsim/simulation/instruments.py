@@ -1,0 +1,165 @@
+"""The readings that controllers, alarms and conditions see."""
+
+import hashlib
+import math
+from collections.abc import Callable, Iterator, Mapping
+from contextlib import contextmanager
+from typing import Any
+
+import numpy as np
+
+from plantsim.control import Quality, Reading
+from plantsim.hydraulics import Solver
+from plantsim.scenario import Scenario
+from plantsim.scenario.sensors import Sensor
+from plantsim.simulation.clock import ticks
+from plantsim.simulation.sampling import BAD, CHANNEL, GOOD, SAVED, UNCERTAIN, sampler
+
+_QUALITIES: dict[float, Quality] = {GOOD: "good", UNCERTAIN: "uncertain", BAD: "bad"}
+_SHOWN = ["value", "frame_low", "frame_high", "quality"]
+
+
+class Instruments:
+    """Sensors, equipment feedback and watched signals. `switched` hears of each change of a boolean tag.
+
+    All are sampled in one compiled call, and only those that something has asked for come up into Python.
+    """
+
+    def __init__(self, scenario: Scenario, solver: Solver, switched: Callable[[str, bool], None]) -> None:
+        self._solver, self._switched = solver, switched
+        self._sensors = list(scenario.sensors)
+        feedback = [tag for tag in scenario.catalog.tags.values() if tag.source == "feedback"]
+        self._tags = [*self._sensors, *(tag.name for tag in feedback)]
+        self._index: dict[str, int] = {}
+        self._channels = np.zeros(0, CHANNEL)
+        self._readings: dict[float, Reading] = {}  # by index, which comes back from the sampler as a float
+        self._add({name: sensor.measures for name, sensor in scenario.sensors.items()})
+        self._add({tag.name: tag.name for tag in feedback})
+        for name, sensor in scenario.sensors.items():
+            _fit(self._channels[self._index[name]], sensor, scenario.scan_period, f"{scenario.seed}/{name}")
+        self._switches: dict[float, str] = {
+            self._index[t.name]: t.name for t in feedback if t.kind == "boolean"
+        }
+        for name in self._switches.values():
+            self.reading(name)
+        self.sample(0)
+        self._channels["due"] = 0  # the first scan is still to come, after the events at time zero
+
+    def reading(self, name: str) -> Reading:
+        """The reading of a sensor or a signal, which is kept up to date from now on."""
+        if name not in self._index:
+            self._add({name: name})
+        index = self._index[name]
+        if index not in self._readings:
+            self._channels["watched"][index] = True
+            self._readings[index] = Reading()
+            self._copy(index)
+        return self._readings[index]
+
+    def sample(self, tick: int) -> None:
+        """Read every channel, with the extremes that the solver has seen since the last scan."""
+        if not self._index:
+            return
+        solver = self._solver
+        count = self._sampler(self._channels, solver.values, solver.low, solver.high, tick, self._news)
+        if count:
+            readings, switches = self._readings, self._switches
+            for index, value, low, high, quality in self._news[:count].tolist():
+                reading = readings[index]
+                if index in switches and value != reading.value:
+                    self._switched(switches[index], bool(value))
+                reading.value, reading.low, reading.high = value, low, high
+                reading.quality = _QUALITIES[quality]
+
+    def shown(self, name: str) -> Reading:
+        """A tag's reading, with its extremes since `new_frame`."""
+        value, low, high, quality = self._channels[_SHOWN][self._index[name]].item()
+        return Reading(value, low, high, _QUALITIES[quality])
+
+    def all_shown(self) -> dict[str, Reading]:
+        rows = self._channels[_SHOWN].tolist()
+        return {
+            name: Reading(value, low, high, _QUALITIES[quality])
+            for name, (value, low, high, quality) in zip(self._tags, rows, strict=False)
+        }
+
+    def new_frame(self) -> None:
+        self._channels["frame_low"] = self._channels["frame_high"] = self._channels["value"]
+
+    @contextmanager
+    def between_scans(self) -> Iterator[None]:
+        """For the length of the block, signals read as they have been since the last scan."""
+        solver = self._solver
+        for name, index in self._index.items():
+            if (reading := self._readings.get(index)) and self._channels["ideal"][index]:
+                arrays = solver.values, solver.low, solver.high
+                reading.value, reading.low, reading.high = (each.item(solver.index[name]) for each in arrays)
+        try:
+            yield
+        finally:
+            for watched in self._readings:
+                self._copy(int(watched))
+
+    def fault(self, name: str, kind: str, value: float | None, over: float | None, tick: int) -> None:
+        channel = self._channels[self._index[name]]
+        if kind == "stuck":
+            present = channel["sensed" if channel["quality"] == BAD else "value"]
+            channel["stuck_at"], value = present if value is None else value, True
+        elif kind == "drift" and value and over:
+            channel["drift_since"], value = tick, value / over
+        channel[kind] = True if value is None else value
+
+    def clear(self, name: str, kind: str) -> None:
+        self._channels[kind][self._index[name]] = 0
+
+    def save(self) -> dict[str, Any]:
+        count = len(self._sensors)
+        sensors = (dict(zip(SAVED, row, strict=True)) for row in self._channels[list(SAVED)][:count].tolist())
+        feedback = self._channels["value"][count : len(self._tags)].tolist()
+        return dict(zip(self._tags, [*sensors, *feedback], strict=True))
+
+    def load(self, saved: Mapping[str, Any]) -> None:
+        for name, index in self._index.items():
+            channel = self._channels[index]
+            if channel["ideal"]:
+                value = saved.get(name, self._solver.values[channel["source"]])
+                channel["value"] = channel["low"] = channel["high"] = value
+            else:
+                for field in SAVED:
+                    channel[field] = saved[name][field]
+            if index in self._readings:
+                self._copy(index)
+        self.new_frame()
+
+    def _add(self, sources: Mapping[str, str]) -> None:
+        """Add ideal channels, from the names of their readings to those of their signals."""
+        if not sources:
+            return
+        first = len(self._index)
+        self._index |= {name: first + number for number, name in enumerate(sources)}
+        channels = np.zeros(len(self._index), CHANNEL)
+        channels[:first], new = self._channels, channels[first:]
+        new["source"], new["ideal"] = [self._solver.index[signal] for signal in sources.values()], True
+        for field in ("input", "sensed", "sensed_low", "sensed_high", "value", "low", "high"):
+            new[field] = self._solver.values[new["source"]]
+        new["frame_low"], new["frame_high"] = math.inf, -math.inf
+        self._channels, self._news, self._sampler = channels, np.zeros((len(channels), 5)), sampler()
+
+    def _copy(self, index: int) -> None:
+        reading, channel = self._readings[index], self._channels[index]
+        reading.value, reading.low, reading.high = (float(channel[key]) for key in ("value", "low", "high"))
+        reading.quality = _QUALITIES[channel["quality"]]
+
+
+def _fit(channel: Any, sensor: Sensor, scan_period: float, seed: str) -> None:
+    """Make a channel a sensor's.
+
+    Over a scan of length T, a lag τ closes g = 1 - exp(-T/τ) of the gap, and follows 1 - gτ/T of a ramp.
+    """
+    channel["ideal"] = False
+    channel["zero"], channel["span"] = sensor.range[0], sensor.range[1] - sensor.range[0]
+    channel["period"] = ticks(max(sensor.period or 0.0, scan_period))
+    channel["gain"] = -math.expm1(-scan_period / sensor.lag) if sensor.lag else 1.0
+    channel["ramp_gain"] = 1.0 - channel["gain"] * sensor.lag / scan_period
+    channel["own_noise"] = sensor.noise
+    channel["seed"] = int.from_bytes(hashlib.sha256(seed.encode()).digest()[:6])

@@ -1,0 +1,122 @@
+"""The journal: a scenario, and everything that was done to it from outside.
+
+It is JSON Lines. After the header each entry has `time_ns` and one of these keys:
+
+    command      the target, with `value` and `origin`; refused commands are here too
+    instruction  an instructor's event
+    restore      a whole snapshot
+    digest       a hash of the state, every minute and, with `end`, when the run is over
+    error        why the run stopped, with `end`
+"""
+
+import json
+from collections.abc import Iterator
+from itertools import count
+from pathlib import Path
+from typing import Any, BinaryIO
+
+import plantsim
+from plantsim.scenario import Scenario
+
+FORMAT = 1
+NAME = "journal.jsonl"
+
+
+class JournalError(ValueError):
+    """A journal that cannot be read."""
+
+
+class Journal:
+    """Writes each entry at once, under a name of its own until the run's results replace the earlier ones."""
+
+    def __init__(self, folder: Path, scenario: Scenario, interval: float | None) -> None:
+        folder.mkdir(parents=True, exist_ok=True)
+        self.path = _claim(folder)
+        self.error: OSError | None = None
+        """Why it stopped short. A full disk does not stop a plant that people are working with."""
+        header = {"kind": "journal", "format": FORMAT, "version": plantsim.__version__, "name": scenario.name}
+        self._append(header | {"interval": interval, "scenario": scenario.document})
+        if self.error:
+            self.path.unlink()
+            raise self.error
+
+    def write(self, tick: int, **entry: Any) -> None:
+        if not self.error:
+            self._append({"time_ns": tick, **entry})
+
+    def _append(self, entry: dict[str, Any]) -> None:
+        try:
+            with self.path.open("ab") as file:
+                file.write(json.dumps(entry).encode() + b"\n")
+        except OSError as error:
+            error.filename = str(self.path)
+            self.error = error
+
+
+def _claim(folder: Path) -> Path:
+    """A new file, so that the journal of a run that was killed, or is still going, is left alone."""
+    for number in count(1):
+        path = folder / f"journal.unfinished-{number}.jsonl"
+        try:
+            path.touch(exist_ok=False)
+        except FileExistsError:
+            continue
+        return path
+    raise AssertionError
+
+
+def find(path: Path) -> Path:
+    """The journal that a path means: the file itself, or a folder's finished or else its latest one."""
+    if not path.is_dir():
+        return path
+    if (path / NAME).exists():
+        return path / NAME
+    unfinished = sorted(path.glob("journal.unfinished-*.jsonl"), key=lambda file: file.stat().st_mtime)
+    if not unfinished:
+        raise JournalError(f"{path}: there is no journal in this folder")
+    return unfinished[-1]
+
+
+def read(file: BinaryIO) -> Iterator[dict[str, Any]]:
+    """The header and then the entries, up to the last complete line."""
+    for number, line in enumerate(file, 1):
+        try:
+            entry = json.loads(line)
+        except (ValueError, RecursionError):
+            entry = None
+        if number == 1:
+            _check_header(entry, file.name)
+        elif entry is None and not line.endswith(b"\n"):
+            return
+        elif not _is_entry(entry):
+            raise JournalError(f"{file.name}, line {number}: this is not an entry of a journal")
+        yield entry
+    if not file.tell():
+        raise JournalError(f"{file.name}: the file is empty")
+
+
+def _check_header(header: Any, name: str) -> None:
+    shape = {"version": str, "name": str, "interval": int | float | None, "scenario": dict}
+    if isinstance(header, dict) and header.get("kind") == "journal":
+        if header.get("format") != FORMAT:
+            raise JournalError(
+                f"{name}: the journal has format {header.get('format')}, and this version reads {FORMAT}"
+            )
+        if _has(header, shape):
+            return
+    raise JournalError(f"{name}: this is not a journal")
+
+
+def _is_entry(entry: Any) -> bool:
+    shapes: tuple[dict[str, Any], ...] = (
+        {"command": str, "value": object, "origin": str},
+        {"instruction": dict},
+        {"restore": dict},
+        {"digest": str},
+        {"error": str},
+    )
+    return isinstance(entry, dict) and any(_has(entry, shape | {"time_ns": int}) for shape in shapes)
+
+
+def _has(entry: dict[str, Any], shape: dict[str, Any]) -> bool:
+    return all(key in entry and isinstance(entry[key], kind) for key, kind in shape.items())

@@ -1,0 +1,119 @@
+"""A plant's parts, wired together: solver, instruments, controllers and alarms."""
+
+import functools
+from collections.abc import Mapping
+from typing import Any
+
+from plantsim.control import Reading
+from plantsim.control.annunciator import AlarmStatus, Annunciator
+from plantsim.control.conditions import Name
+from plantsim.control.task import Task
+from plantsim.scenario import Scenario
+from plantsim.simulation.clock import SECOND
+from plantsim.simulation.display import words
+from plantsim.simulation.events import Event, Kind, Log, Value
+from plantsim.simulation.frames import Usage
+from plantsim.simulation.instruments import Instruments
+from plantsim.simulation.process import Process
+
+_SWITCHED = {
+    "running": ("stopped", "started"),
+    "tripped": ("is no longer tripped", "tripped"),
+    "powered": ("lost power", "has power again"),
+}
+_ALARM_STATES = {
+    "normal": "Back to normal: ",
+    "unacknowledged": "",
+    "returned_unacknowledged": "Returned, not acknowledged: ",
+}
+
+
+class Plant:
+    """The control system on top of a process. What it logs, an operator may see."""
+
+    def __init__(self, scenario: Scenario, process: Process, log: Log) -> None:
+        self.process, self._log = process, log
+        self.instruments = Instruments(scenario, process.solver, self._switched)
+        self.tasks = {
+            name: Task(
+                name, controller, process.solver, scenario.scan_period, functools.partial(self._moved, name)
+            )
+            for name, controller in scenario.controllers.items()
+        }
+        self.published = {
+            tag: reading for task in self.tasks.values() for tag, reading in task.readings.items()
+        }
+        """The controllers' own tags."""
+        for task in self.tasks.values():
+            task.start({name: self.reading(Name(name, tag=True)) for name in task.reads})
+        self.annunciator = Annunciator(scenario.alarms, scenario.tags, self.reading, self._alarm_changed)
+        self._alarm_states = self._states_of_alarms()
+        self._scans = [task.scan for task in self.tasks.values()]
+        self._scans += [self.annunciator.scan] if scenario.alarms else []
+        # By motor: its starts, the ticks of its finished runs, and when the present one began.
+        self._usage: dict[str, tuple[int, int, int | None]] = {
+            tag.name.removesuffix(".running"): (0, 0, 0 if self.instruments.shown(tag.name).value else None)
+            for tag in scenario.catalog.tags.values()
+            if tag.source == "feedback" and tag.name.endswith(".running")
+        }
+
+    def reading(self, name: Name) -> Reading:
+        """The reading that a name in a condition stands for."""
+        if name.tag and name.name in self.published:
+            return self.published[name.name]
+        return self.instruments.reading(name.name)
+
+    def scan(self, tick: int) -> None:
+        self.instruments.sample(tick)
+        self.process.scanned = True
+        time = tick / SECOND
+        for scan in self._scans:
+            scan(time)
+
+    def usage(self) -> dict[str, Usage]:
+        now = self.process.tick
+        return {
+            name: Usage(starts, (finished + (0 if since is None else now - since)) / SECOND)
+            for name, (starts, finished, since) in self._usage.items()
+        }
+
+    def save(self) -> dict[str, Any]:
+        return {
+            "instruments": self.instruments.save(),
+            "controllers": {name: task.save() for name, task in self.tasks.items()},
+            "alarms": self.annunciator.save(),
+            "usage": self._usage,
+        }
+
+    def load(self, saved: Mapping[str, Any]) -> None:
+        self.instruments.load(saved["instruments"])
+        for name, task in self.tasks.items():
+            task.load(saved["controllers"][name])
+        self.annunciator.load(saved["alarms"])
+        self._alarm_states = self._states_of_alarms()
+        self._usage = {name: tuple(saved["usage"][name]) for name in self._usage}
+
+    def _states_of_alarms(self) -> dict[str, str]:
+        return {name: status.state for name, status in self.annunciator.statuses.items()}
+
+    def _note(self, kind: Kind, name: str, message: str, value: Value) -> None:
+        self._log.add(Event(self.process.tick / SECOND, kind, name, message, value))
+
+    def _switched(self, tag: str, on: bool) -> None:
+        name, _, key = tag.rpartition(".")
+        message = f"{name} {_SWITCHED[key][on]}" if key in _SWITCHED else f"{tag} is {words(on)}"
+        self._note("change", tag, message, on)
+        if key == "running":
+            (starts, finished, since), now = self._usage[name], self.process.tick
+            self._usage[name] = (
+                (starts + 1, finished, now) if on else (starts, finished + now - (since or 0), None)
+            )
+
+    def _moved(self, name: str, message: str) -> None:
+        self._note("change", f"{name}.state", f"{name}: {message}", self.tasks[name].memory.state)
+
+    def _alarm_changed(self, status: AlarmStatus) -> None:
+        if status.state != self._alarm_states[status.name]:
+            self._alarm_states[status.name] = status.state
+            prefix = _ALARM_STATES.get(status.state, f"{status.state.replace('_', ' ').capitalize()}: ")
+            self._note("alarm", status.name, prefix + status.message, status.state)

@@ -1,0 +1,80 @@
+"""The events that are still to come."""
+
+import json
+from collections.abc import Callable, Iterable, Mapping
+from dataclasses import dataclass
+from typing import Any
+
+import simpy
+
+from plantsim.control import Reading
+from plantsim.control.conditions import Name, Test
+from plantsim.scenario import Scenario
+from plantsim.scenario.events import Event
+from plantsim.simulation.clock import Call, Turn, ticks
+
+MAX_ADDED = 1000  # waiting at one time, besides the scenario's own
+
+
+@dataclass(eq=False)
+class _Entry:
+    written: str  # as JSON, which is how a snapshot holds it
+    event: Event
+    held: bool = False  # whether its condition held at the last scan
+
+
+class Timeline:
+    """Calls `act` with each event at its tick, or at the scan that finds its condition."""
+
+    def __init__(
+        self, scenario: Scenario, source: Callable[[Name], Reading], act: Callable[[Event, int], None]
+    ) -> None:
+        self._scenario, self._source, self._act = scenario, source, act
+        written = scenario.document["events"] if scenario.events else ()
+        self.initial = [{"event": event, "held": False} for event in written]
+        """The scenario's own events, as `save` would give them."""
+        self._parsed = dict(zip(map(json.dumps, written), scenario.events, strict=True))
+        self._timed: dict[_Entry, None] = {}
+        self.conditional: dict[_Entry, Test] = {}
+
+    @property
+    def full(self) -> bool:
+        return len(self._timed) + len(self.conditional) >= len(self.initial) + MAX_ADDED
+
+    def add(self, env: simpy.Environment, written: Mapping[str, Any], event: Event) -> None:
+        self._add(env, _Entry(json.dumps(written), event))
+
+    def scan(self, tick: int) -> None:
+        due = []
+        for entry, test in self.conditional.items():
+            if test() != entry.held:
+                entry.held = not entry.held
+                if entry.held:
+                    due.append(entry)
+        for entry in due:
+            if not entry.event.repeat:
+                del self.conditional[entry]
+            self._act(entry.event, tick)
+
+    def save(self) -> list[dict[str, Any]]:
+        entries = (*self._timed, *self.conditional)
+        return [{"event": json.loads(entry.written), "held": entry.held} for entry in entries]
+
+    def load(self, env: simpy.Environment, saved: Iterable[Mapping[str, Any]]) -> None:
+        self._timed, self.conditional = {}, {}
+        for item in saved:
+            written = json.dumps(item["event"])
+            event = self._parsed.get(written) or self._scenario.parse_event(item["event"])
+            self._add(env, _Entry(written, event, item["held"]))
+
+    def _add(self, env: simpy.Environment, entry: _Entry) -> None:
+        if entry.event.when:
+            self.conditional[entry] = entry.event.when.bind(self._source, "any")
+            return
+
+        def happen(_: simpy.Event) -> None:
+            del self._timed[entry]
+            self._act(entry.event, int(env.now))
+
+        self._timed[entry] = None
+        Call(env, Turn.TIMELINE, happen).book(ticks(entry.event.at or 0.0))
