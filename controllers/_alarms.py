@@ -25,9 +25,11 @@ def limit(
     tag: str, operator: str, value: float, deadband: float, unit: str | None, priority: Priority, message: str
 ) -> Alarm:
     """A reading beyond a limit, both in the SI unit."""
+    if unit == "1":
+        value, deadband, unit = 100 * value, 100 * deadband, "%"
     return Alarm(
-        when=f'"{tag}" {operator} {float(value)!r} {unit}',
-        deadband=f"{float(deadband)!r} {unit}",
+        when=f'"{tag}" {operator} {value:.12g} {unit}',
+        deadband=f"{deadband:.12g} {unit}",
         priority=priority,
         message=message,
     )

@@ -63,6 +63,7 @@ sensors:
   PT-102: {measures: AC1.pressure, unit: bar, range: [-1 bar, 10 bar], noise: 0.005 bar, deadband: 0.02 bar, description: Chamber air pressure}
   FT-101: {measures: main.flow, unit: m3/h, range: [-16000 m3/h, 16000 m3/h], noise: 10 m3/h, lag: 0.5 s, deadband: 40 m3/h, description: Flow in the main}
   LT-101: {measures: AC1.fill, unit: "%", range: [0 %, 100 %], noise: 0.05 %, deadband: 0.2 %, description: Chamber level}
+  LG-101: {measures: AC1.fill, unit: "%", range: [0 %, 100 %], lag: 2 s, deadband: 0.5 %, description: Chamber level gauge}
   LT-102: {measures: sump.head, unit: m, range: [-2 m, 6 m], period: 1 s, deadband: 0.02 m, description: Sump level}
   LT-103: {measures: basin.head, unit: m, range: [42 m, 50 m], period: 1 s, deadband: 0.02 m, description: Basin level}
   ST-101: &speed {measures: P1.speed, unit: rpm, range: [-1800 rpm, 1800 rpm], deadband: 5 rpm, description: P1 speed}
