@@ -7,7 +7,7 @@ description: |
   follows a separation is only a rough guide.
 
 equipment: {AC1: null, K1: null, K2: null, XV-101: null}
-sensors: {LT-101: null, PT-102: null}
+sensors: {LT-101: null, LG-101: null, PT-102: null}
 controllers: {LC-101: null}
 alarms: {YA-101: null}
 
