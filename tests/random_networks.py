@@ -11,7 +11,7 @@ FAULTS = {"leak": 0.02, "burst": 0.15}
 
 
 def random_network(seed):
-    """A tree from a reservoir with a few loops, so that equipment lands at branches, demands and dead ends."""
+    """A tree with a few loops, so that equipment lands at branches, demands and dead ends."""
     dice = random.Random(seed)
     nodes = {"n0": {"type": "reservoir", "head": f"{dice.uniform(30, 60)} m"}}
     equipment = {}
@@ -24,7 +24,12 @@ def random_network(seed):
     for number in range(dice.randint(0, 4) if junctions else 0):
         equipment[f"f{number}"] = fitting = _fitting(dice) | {"at": dice.choice(junctions)}
         if fitting["type"] == "air_chamber":
-            equipment[f"k{number}"] = {"type": "compressor", "at": f"f{number}", "capacity": "5 Nm3/min"}
+            equipment[f"k{number}"] = {
+                "type": "compressor",
+                "at": f"f{number}",
+                "capacity": "5 Nm3/min",
+                "max_pressure": "10 bar",
+            }
             equipment[f"x{number}"] = {"type": "vent", "at": f"f{number}", "diameter": "20 mm"}
     solver = {
         "time_step": dice.choice(["0.005 s", "0.01 s", "0.02 s"]),

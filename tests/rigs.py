@@ -21,7 +21,7 @@ def network(description):
 
 
 class Rig(Solver):
-    """A solver that remembers every step: rig["V1.flow"] is the trace, and rig.now("V1.flow") the last value."""
+    """Remembers every step: rig["V1.flow"] is the trace, and rig.now("V1.flow") the last value."""
 
     def __init__(self, description):
         self.alerts = []

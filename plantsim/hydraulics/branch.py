@@ -51,4 +51,5 @@ def pass_flow(branch: Branch, drop: float, impedance: float) -> None:
     flow, slope = flow_through(drive, branch.linear + impedance, loss)
     limited = min(max(flow, branch.low), branch.high)
     branch.flow = limited
-    branch.slope = slope if branch.low < flow < branch.high else 0.0
+    # Within rounding of a limit it counts as open, or Newton's method would hop across the limit for ever.
+    branch.slope = slope if branch.low < branch.high and abs(flow - limited) < slope * 1e-11 else 0.0

@@ -49,7 +49,7 @@ class PipeState(Record):
     highest: float
     fastest: float  # the largest flow along it
     parted: int  # some point has two flows or a void
-    hole: float  # at the middle point, as for a node
+    hole: float  # at the middle, as for a node
     leaked: float
     upstream: PipeEnd
     downstream: PipeEnd
@@ -116,7 +116,7 @@ def _sweep_in_detail(pipe: PipeModel, state: PipeState, old: int, new: int, plan
         plus, plus_admittance = head[i - 1] + from_behind - drag_behind, 1 / plus_impedance
         minus, minus_admittance = head[i + 1] - from_ahead + drag[i + 1], 1 / minus_impedance
         supply = plus * plus_admittance + minus * minus_admittance - void[i] * step.rate
-        hole = state.hole if i == pipe.reaches // 2 else 0.0
+        hole = state.hole * max(1 - abs(i - pipe.reaches / 2), 0.0)
         h, volume, leak = solve_point(
             supply, plus_admittance + minus_admittance, elevation[i], hole, pipe.gas, plant.vapour, step.dt
         )

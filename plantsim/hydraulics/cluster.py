@@ -13,9 +13,8 @@ from .memory import Floats, Record, compiled, floats, integers, view
 from .nodes import GAS_OFFSET, close_node, open_node
 from .records import Branch, Node, NodeState, Plan, Plant, Run, Slot, Step
 
-_TOLERANCE = (
-    1e-5  # on Newton's last step, in metres and as a share of each flow; the error left is its square
-)
+# On Newton's last step, in metres and as a share of each flow. The error left is its square.
+_TOLERANCE = 1e-5
 _LONGEST_STEP = 1000.0  # m
 _ANCHOR = 1e-12  # m²/s: ties a section that is shut in to the head that it starts from
 
@@ -180,14 +179,13 @@ def _longest_change(cluster: Cluster, plant: Plant, step: Step, work: Record) ->
         small &= abs(unknown.change) < _TOLERANCE  # false for NaN
         small &= unknown.void_slope * (unknown.change - 1e-13 * abs(unknown.origin)) <= unknown.void
     if small:
+        trickle = 1e-9 if step.dt > 0 else _ANCHOR
         for e in range(cluster.edges.count):
             edge = view(Edge, plant, cluster.edges.first, e)
             branch = view(Branch, step, edge.device.state, 0)
             rounding = 1e-15 * (abs(view(NodeState, step, edge.upstream, 0).head) + abs(branch.drop) + 10)
-            small &= (
-                branch.slope * (abs(_change_in_drop(edge, work)) - rounding)
-                <= _TOLERANCE * abs(branch.flow) + 1e-12
-            )
+            change = branch.slope * (abs(_change_in_drop(edge, work)) - rounding)
+            small &= change <= _TOLERANCE * abs(branch.flow) + trickle
     return longest, small
 
 
@@ -255,12 +253,44 @@ def _close(cluster: Cluster, plant: Plant, step: Step, work: Record) -> None:
 
 
 @compiled
+def _solve_directly(cluster: Cluster, plant: Plant, step: Step, work: Record) -> bool:
+    """The closed form for one plain device between pipes. It fails at a leak, a void or vapour pressure."""
+    edge = view(Edge, plant, cluster.edges.first, 0)
+    if cluster.edges.count != 1 or edge.own_law or step.dt == 0:
+        return False
+    branch = view(Branch, step, edge.device.state, 0)
+    upstream, downstream = view(NodeState, step, edge.upstream, 0), view(NodeState, step, edge.downstream, 0)
+    before = 1 / upstream.admittance if edge.first >= 0 else 0.0
+    after = 1 / downstream.admittance if edge.second >= 0 else 0.0
+    drop = upstream.supply * before if edge.first >= 0 else upstream.head
+    drop -= downstream.supply * after if edge.second >= 0 else downstream.head
+    pass_flow(branch, drop, before + after)
+    branch.drop, branch.slope = drop - branch.flow * (before + after), 0.0
+    indices = integers(plant, cluster.nodes.first)
+    for i in range(cluster.nodes.count):
+        node = view(Node, plant, plant.nodes, indices[i])
+        state = view(NodeState, step, plant.node_states, indices[i])
+        state.head = (
+            (state.supply - branch.flow) * before if i == edge.first else (state.supply + branch.flow) * after
+        )
+        if (
+            state.hole + state.void > 0
+            or not state.head >= node.elevation + plant.vapour
+            or before + after > 1e7
+        ):
+            return False
+        unknown = view(Unknown, work, 0, i)
+        unknown.leak = unknown.leak_slope = unknown.void = unknown.void_slope = 0.0
+    return True
+
+
+@compiled
 def solve_clusters(plan: Plan, plant: Plant, step: Step, work: Record) -> int:
     """Gives the index of a cluster that did not converge, or -1."""
     for c in range(plan.clusters.count):
         cluster = view(Cluster, plant, plan.clusters.first, c)
         _open(cluster, plant, step, work)
-        if not _converge(cluster, plant, step, work):
+        if not (_solve_directly(cluster, plant, step, work) or _converge(cluster, plant, step, work)):
             return c
         _close(cluster, plant, step, work)
     return -1

@@ -163,17 +163,13 @@ class Pipework:
 
     def stored(self) -> float:
         """The water in the elastic pipes, counted from a head of zero, less their voids."""
-        plant, total = self._assembly.plant, 0.0
-        for laid in self.laid.values():
-            if laid.elastic:
-                pipe, state = laid.elastic
-                heads = self.points(pipe, plant.heads, self._assembly.step.count & 1)
-                # What the interpolation delays is stored too.
-                held = (
-                    np.trapezoid(heads)
-                    + pipe.lag * (state.upstream.last_head + state.downstream.last_head) / 2
-                )
-                total += (
-                    held * self._assembly.time_step / pipe.impedance - self.points(pipe, plant.voids).sum()
-                )
-        return float(total)
+        return sum(self._stored(*laid.elastic) for laid in self.laid.values() if laid.elastic)
+
+    def _stored(self, pipe: PipeModel, state: PipeState) -> float:
+        plant, turn = self._assembly.plant, self._assembly.step.count & 1
+        heads, flows = self.points(pipe, plant.heads, turn), self.points(pipe, plant.flows, turn)
+        delayed = pipe.lag * (state.upstream.last_head + state.downstream.last_head) / 2
+        # The nodes count a step's flow in full, while the grid has so far felt only half of it.
+        entering = (flows[0] - flows[-1] - self.points(pipe, plant.voids, 1).sum()) / 2
+        per_second = (np.trapezoid(heads) + delayed) / pipe.impedance + entering
+        return float(per_second * self._assembly.time_step - self.points(pipe, plant.voids).sum())

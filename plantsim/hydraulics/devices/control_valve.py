@@ -57,7 +57,7 @@ def begin(model: Model, state: State, plant: Plant, step: Step) -> None:
     else:
         error = (state.set_point.value - branch.flow) / max(state.set_point.value, branch.flow, 1e-12)
     error = min(max(error, -1.0), 1.0)
-    if not state.stuck:
+    if not state.stuck and (state.position > 0 or error > 1e-6):
         change = (
             error * max(state.position, 0.1 * abs(error)) * step.dt / max(model.response_time, 2 * step.dt)
         )
@@ -74,7 +74,7 @@ def end(model: Model, state: State, plant: Plant, step: Step) -> None:
     branch = state.branch
     wide_open = flow_through(max(branch.drop, 0.0), branch.linear, branch.forward)[0]
     error = _excess(model, state, plant, step) if model.sensed else 0.0
-    if branch.flow > 0:
+    if branch.flow > 1e-9:
         state.position = min(branch.flow / max(wide_open, 1e-300), 1.0)
     else:
         state.position = 1.0 if error <= 0 and branch.high > 0 and branch.offset == 0 else 0.0
