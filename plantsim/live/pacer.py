@@ -1,0 +1,290 @@
+"""The one thread that touches a live simulation."""
+
+import logging
+import math
+import queue
+import threading
+import time
+from collections.abc import Callable, Mapping
+from concurrent.futures import Future
+from dataclasses import dataclass
+from typing import Any, TypeVar
+
+from plantsim.live.pace import FRAME_TIME, Pace, read_speed
+from plantsim.simulation import Frame, Origin, Reply, Simulation, Snapshot, SnapshotError
+from plantsim.simulation.clock import SECOND, ticks
+
+MAX_WAITING = 1000  # requests
+MAX_STEP = 3600.0  # simulated seconds
+_CHUNK_TIME = 0.01  # wall seconds that one call to the simulation should take
+
+T = TypeVar("T")
+log = logging.getLogger(__name__)
+
+
+class UnavailableError(RuntimeError):
+    """The pacer takes no more requests, for now or for good."""
+
+
+@dataclass(frozen=True)
+class Update:
+    """A frame, with how the plant was running when it was taken."""
+
+    frame: Frame
+    epoch: int
+    """Rises at each restart and restore, when time and values jump."""
+    wall: float
+    """Seconds since 1970."""
+    paused: bool
+    """Always so in lockstep, and after a failure."""
+    speed: float
+    """The speed that was asked for. Flat out is infinity."""
+    reached: float
+    lag: float | None
+    """The wall seconds by which the frame was late, if the clock called for it."""
+    error: str | None
+    """Why the simulation failed. It may tell of a hidden fault, so it is for the instructor."""
+
+
+class Pacer:
+    """Runs a simulation against the wall clock, or in lockstep. Any thread may call its methods.
+
+    Requests are served in order, between frames. What is refused says so in its `Reply`. A simulation that
+    fails stays paused until a snapshot is restored. With `end`, the run is over at that simulated time.
+    """
+
+    def __init__(
+        self, simulation: Simulation, *, speed: float = 1.0, lockstep: bool = False, end: float | None = None
+    ) -> None:
+        self.scenario, self.lockstep = simulation.scenario, lockstep
+        self.simulation = simulation
+        """Only for listeners, and for anyone before `start` and after `stop`."""
+        self.over = threading.Event()
+        """Set when it has stopped, or got to its end."""
+        self._speed, self._paused = read_speed(speed), lockstep
+        self._scan, self._chunk = ticks(simulation.scan_period), 1
+        self._end = math.inf if end is None else ticks(end)
+        self._hold = math.inf
+        self._error: str | None = None
+        self._epoch = _next_epoch(0)
+        self._jobs: queue.SimpleQueue[Callable[[], None]] = queue.SimpleQueue()
+        self._door, self._stopping = threading.Lock(), False
+        self._listeners: list[Callable[[Update], None]] = []
+        self._thread = threading.Thread(target=self._run, name="pacer", daemon=True)
+        self._set_out()
+        self._publish()
+
+    def listen(self, listener: Callable[[Update], None]) -> None:
+        """Before `start`: have the latest update, and then every one, handed to a function.
+
+        It is called on the pacer's thread, so it must be quick and never wait.
+        """
+        self._listeners.append(listener)
+        listener(self.latest)
+
+    def start(self) -> None:
+        self._set_out()
+        self._thread.start()
+
+    def stop(self) -> None:
+        """Stop for good, and hand the simulation back to the caller's thread."""
+        self._stopping = True
+        self._jobs.put(lambda: None)
+        if self._thread.is_alive():
+            self._thread.join()
+        self._close()
+
+    def call(self, function: Callable[[Simulation], T]) -> Future[T]:
+        """Look at the simulation, as in `call(Simulation.snapshot)`. The future may hold an UnavailableError."""
+        future: Future[T] = Future()
+
+        def job() -> None:
+            if future.set_running_or_notify_cancel():
+                try:
+                    future.set_result(function(self.simulation))
+                except Exception as error:
+                    future.set_exception(error)
+
+        if refusal := self._enqueue(job):
+            future.set_exception(UnavailableError(refusal))
+        return future
+
+    def command(self, target: str, value: object, origin: Origin) -> Future[Reply]:
+        return self._request(lambda: self._failed() or self.simulation.command(target, value, origin=origin))
+
+    def instruct(self, event: Mapping[str, Any]) -> Future[Reply]:
+        """Take an instructor's event, written as in a scenario."""
+        return self._request(lambda: self._failed() or self.simulation.instruct(event))
+
+    def pause(self, paused: bool = True) -> Future[Reply]:
+        """Freeze the plant, or with False let it run."""
+        return self._request(lambda: self._change_pace(paused, self._speed))
+
+    def pause_at(self, seconds: float) -> None:
+        """Before `start`: pause whenever the plant gets to this simulated time. It may be run on from there."""
+        self._hold = ticks(seconds)
+
+    def set_speed(self, speed: object) -> Future[Reply]:
+        """Take a number, or `max` for flat out. A paused plant stays paused."""
+        return self._request(lambda: self._change_pace(self._paused, speed))
+
+    def step(self, seconds: float) -> Future[Reply]:
+        """Run flat out for this long, and pause. It makes one frame, with the extremes of the whole step."""
+        return self._request(lambda: self._failed() or self._step(seconds))
+
+    def restore(self, snapshot: Snapshot) -> Future[Reply]:
+        """Go to a snapshot, in a new epoch. A paused plant stays paused, and a running one runs on."""
+        return self._request(lambda: self._restore(snapshot))
+
+    def _request(self, action: Callable[[], Reply | str]) -> Future[Reply]:
+        """Queue an action, which may give a reason for refusing. While paused, it shows before it is answered."""
+        future: Future[Reply] = Future()
+
+        def job() -> None:
+            if not future.set_running_or_notify_cancel():
+                return
+            try:
+                answer = "the run is over" if self.over.is_set() else action()
+            except Exception as error:
+                answer = self._fail(error)
+            if self._paused and not self.over.is_set():
+                self._publish()
+            future.set_result(Reply(False, answer) if isinstance(answer, str) else answer)
+
+        if refusal := self._enqueue(job):
+            future.set_result(Reply(False, refusal))
+        return future
+
+    def _enqueue(self, job: Callable[[], None]) -> str | None:
+        with self._door:
+            if self.over.is_set():
+                return "the run is over"
+            if self._jobs.qsize() >= MAX_WAITING:
+                return f"too many requests: {MAX_WAITING} are waiting already"
+            self._jobs.put(job)
+        return None
+
+    def _run(self) -> None:
+        try:
+            while (
+                not self._stopping and self._tick < self._end and not (self._error and self._end < math.inf)
+            ):
+                if self._paused:
+                    self._jobs.get()()
+                elif self._wait_for_frame():
+                    self._run_frame()
+        finally:
+            self._close()
+
+    def _close(self) -> None:
+        with self._door:
+            self.over.set()
+        while not self._jobs.empty():
+            self._jobs.get()()
+
+    def _wait_for_frame(self) -> bool:
+        """Serve requests until the next frame is due, and say so; or until the pace changes.
+
+        A plant that is behind still serves those that are waiting, but for no longer than a chunk.
+        """
+        pace = self._pace
+        due = pace.due(pace.goal(self._tick))
+        latest = max(due, time.perf_counter() + _CHUNK_TIME)
+        while pace is self._pace and not self._stopping:
+            try:
+                job = self._jobs.get(timeout=max(due - time.perf_counter(), 0.0))
+            except queue.Empty:
+                return True
+            job()
+            if time.perf_counter() >= latest:
+                return pace is self._pace
+        return False
+
+    def _run_frame(self) -> None:
+        try:
+            self._advance(self._pace.goal(self._tick), time.perf_counter() + FRAME_TIME)
+        except Exception as error:
+            self._fail(error)
+        self._publish(self._pace.arrive(self._tick, time.perf_counter()))
+
+    def _advance(self, goal: float, deadline: float = math.inf) -> None:
+        """Run to a tick in chunks of whole scans, so that neither a deadline nor a stop is overrun by much."""
+        hold = self._hold if self._tick < self._hold else math.inf
+        goal = min(goal, hold, self._end)
+        while (
+            (tick := self._tick) < goal and not self._stopping and (began := time.perf_counter()) < deadline
+        ):
+            chunk = (tick // self._scan + self._chunk) * self._scan
+            self.simulation.advance((min(chunk, goal) - tick) / SECOND)
+            if time.perf_counter() - began > _CHUNK_TIME:
+                self._chunk = max(self._chunk // 2, 1)
+            elif chunk <= goal:
+                self._chunk *= 2
+            if self._tick == tick:  # what was left is less than the simulation can tell
+                break
+        if self._tick >= hold:
+            self._paused = True
+
+    def _change_pace(self, paused: bool, speed: object) -> Reply | str:
+        if self.lockstep:
+            return "the plant is in lockstep: time moves only on a step"
+        try:
+            self._speed = read_speed(speed)
+        except ValueError as error:
+            return str(error)
+        if self._error and not paused:
+            return self._failed()
+        self._paused = paused
+        self._set_out()
+        if not paused:
+            self._publish()
+        return Reply(True)
+
+    def _step(self, seconds: float) -> Reply | str:
+        if not 0 <= seconds <= MAX_STEP:
+            return f"a step must be from 0 to {MAX_STEP:g} s"
+        self._paused = True
+        self._advance(self._tick + ticks(seconds))
+        return "the run is over" if self._stopping else Reply(True)
+
+    def _restore(self, snapshot: Snapshot) -> Reply | str:
+        try:
+            self.simulation.restore(snapshot)
+        except SnapshotError as error:
+            return str(error)
+        self._error, self._epoch = None, _next_epoch(self._epoch)
+        self._set_out()
+        if not self._paused:
+            self._publish()
+        return Reply(True)
+
+    def _fail(self, error: Exception) -> str:
+        expected = type(error).__module__.startswith("plantsim.")
+        self._error, self._paused = str(error) if expected else repr(error), True
+        log.error("The simulation has stopped: %s", self._error, exc_info=not expected)
+        return self._failed()
+
+    def _failed(self) -> str:
+        return "the simulation has failed, and goes on only from a snapshot" if self._error else ""
+
+    def _set_out(self) -> None:
+        self._pace = Pace(self._speed, self._scan, SECOND, self._tick, time.perf_counter())
+
+    def _publish(self, lag: float | None = None) -> None:
+        frame, reached = self.simulation.frame(), 0.0 if self._paused else self._pace.reached
+        update = Update(frame, self._epoch, time.time(), self._paused, self._speed, reached, lag, self._error)
+        self.latest: Update = update
+        for listener in self._listeners:
+            try:
+                listener(update)
+            except Exception:  # an output's bug must not stop the plant
+                log.exception("An output failed")
+
+    @property
+    def _tick(self) -> int:
+        return ticks(self.simulation.time)
+
+
+def _next_epoch(epoch: int) -> int:
+    """The time in milliseconds, so that it also rises from one process to the next."""
+    return max(time.time_ns() // 1_000_000, epoch + 1)
