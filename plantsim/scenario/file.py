@@ -7,7 +7,9 @@ from pydantic import Field
 from plantsim.control import Alarm
 from plantsim.hydraulics import Equipment, Fluid, Node, SolverSettings
 from plantsim.scenario.events import MAX_TIME, EventSettings
+from plantsim.scenario.exercise import ExerciseSettings
 from plantsim.scenario.expectations import ExpectationSettings
+from plantsim.scenario.layout import Layout
 from plantsim.scenario.sensors import SensorSettings
 from plantsim.settings import Duration, Settings
 
@@ -53,3 +55,7 @@ class ScenarioFile(Heading):
     """The timeline."""
     expect: tuple[ExpectationSettings, ...] = ()
     """What a run must show in order to pass."""
+    layout: Layout | None = None
+    """How the console draws the plant, or the name of a file that holds this."""
+    exercise: ExerciseSettings | None = None
+    """Makes it a scored training exercise."""

@@ -10,9 +10,11 @@ from plantsim.hydraulics import Fluid, Network, SolverSettings
 from plantsim.scenario.catalog import build_catalog, usual_unit
 from plantsim.scenario.errors import Findings, Keys, unknown
 from plantsim.scenario.events import resolve_event
+from plantsim.scenario.exercise import resolve_exercise
 from plantsim.scenario.expectations import resolve_expectation
 from plantsim.scenario.faults import list_faults
 from plantsim.scenario.fields import Reader
+from plantsim.scenario.layout import Layout
 from plantsim.scenario.model import Scenario
 from plantsim.scenario.sections import Sections
 from plantsim.scenario.sensors import Sensor, resolve_sensor
@@ -28,11 +30,13 @@ def link(sections: Sections, name: str, findings: Findings) -> Scenario:
             linker.report_all(("alarms", key), alarm.problems(scenario.tags))
     linker.report_all((), _shared_names(sections))
     linker.report_all(("controllers",), _wiring_problems(scenario))
+    exercise = sections.blocks.get("exercise")
     events, expect = sections.entries["events"].items(), sections.entries["expect"].items()
     return replace(
         scenario,
         events=tuple(resolve_event(e, scenario, linker.reader("events", i), live=False) for i, e in events),
         expect=tuple(resolve_expectation(e, scenario, linker.reader("expect", i)) for i, e in expect),
+        exercise=exercise and resolve_exercise(exercise, scenario, linker.reader("exercise")),
     )
 
 
@@ -104,6 +108,7 @@ class _Linker:
             tags=catalog.points(),
             signals=signals,
             faults=list_faults(network, sensors),
+            layout=self.sections.blocks.get("layout") or Layout(),
             _tree=self.sections.tree,
         )
 
@@ -129,6 +134,9 @@ def _wiring_problems(scenario: Scenario) -> Iterator[Problem]:
             if wire not in told:  # one misspelt pump is several wires
                 yield Problem((name, *wire), message)
             told.add(wire)
+        for key, alarm in () if told else controller.alarms(name).items():
+            for problem in alarm.problems(scenario.tags):
+                yield Problem((name,), f"its alarm {key}: {problem.message}")
 
 
 def _bad_wires(

@@ -11,9 +11,11 @@ from plantsim.hydraulics import Network
 from plantsim.scenario.catalog import Catalog
 from plantsim.scenario.errors import Finding, Findings, Place, ScenarioError
 from plantsim.scenario.events import Event, EventSettings, resolve_event
+from plantsim.scenario.exercise import Exercise
 from plantsim.scenario.expectations import Expectation
 from plantsim.scenario.faults import FaultKind
 from plantsim.scenario.fields import Reader
+from plantsim.scenario.layout import Layout
 from plantsim.scenario.sensors import Sensor
 from plantsim.scenario.spelling import Speller
 from plantsim.scenario.tree import Tree
@@ -42,9 +44,11 @@ class Scenario:
     signals: Mapping[str, Point]
     faults: Mapping[str, Mapping[str, FaultKind]]
     """By the name of what can fail, and then by kind."""
+    layout: Layout
     _tree: Tree = field(compare=False)
     events: tuple[Event, ...] = ()
     expect: tuple[Expectation, ...] = ()
+    exercise: Exercise | None = None
 
     def __repr__(self) -> str:
         return f"<Scenario {self.name}>"

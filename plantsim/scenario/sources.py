@@ -63,18 +63,22 @@ def _prepare(tree: Tree, findings: Findings) -> Tree | None:
         what = "is empty" if tree.value is None else "does not hold keys and values"
         raise refusal(tree.place, f"this {what}; a scenario starts with 'format: {FORMAT}'")
     keys = {key.lower(): key for key in tree.value}
-    version = tree.child(keys.get("format", "format"))
-    if version and str(version.value) != str(FORMAT):
-        raise refusal(
-            version.place, f"this plantsim reads format {FORMAT} only; a later one needs an upgrade"
-        )
+    _check_format(tree.child(keys.get("format", "format")))
     layout = tree.child(keys.get("layout", "layout"))
     if layout and isinstance(layout.value, str):
         if not layout.named_file().exists():
             raise refusal(layout.place, f"layout: there is no file {layout.named_file()}")
-        tree.value[keys["layout"]] = read_yaml(layout.named_file(), findings)
+        tree.value[keys["layout"]] = drawing = read_yaml(layout.named_file(), findings)
+        if isinstance(drawing.value, dict):
+            _check_format(drawing.value.pop("format", None))
     base: Tree | None = tree.value.pop(keys.get("extends"), None)
     return base
+
+
+def _check_format(version: Tree | None) -> None:
+    if version and str(version.value) != str(FORMAT):
+        message = f"this plantsim reads format {FORMAT} only; a later one needs an upgrade"
+        raise refusal(version.place, message)
 
 
 def _base_file(base: Tree) -> Path:
