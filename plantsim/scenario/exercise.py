@@ -158,6 +158,12 @@ class ExerciseSettings(Settings):
     lesson: str = ""
     """What the debrief explains."""
 
+    @model_validator(mode="after")
+    def _titles_differ(self) -> Self:
+        if len({objective.title for objective in self.objectives}) < len(self.objectives):
+            raise ValueError("two objectives have the same title")
+        return self
+
 
 @dataclass(frozen=True)
 class Exercise:

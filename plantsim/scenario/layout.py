@@ -6,9 +6,10 @@ from pydantic import Field
 
 from plantsim.settings import Settings
 
-Cell = Annotated[float, Field(ge=-1e4, le=1e4)]
+Cell = Annotated[float, Field(ge=-2000, le=2000)]
 Position = tuple[Cell, Cell]
 Coordinate = Annotated[float, Field(ge=-1e12, le=1e12)]
+Size = tuple[Annotated[float, Field(gt=0, le=500)], Annotated[float, Field(gt=0, le=500)]]
 Side = Literal["above", "below", "left", "right"]
 
 
@@ -16,7 +17,9 @@ class Placement(Settings):
     """Where one thing is drawn. Positions are [x, y] on a grid with y downwards; a pump is 2 units wide."""
 
     at: Position | None = None
-    """Its centre (default: chosen)."""
+    """Its centre (default: chosen). A link stands upright if this is between the heights of its nodes."""
+    size: Size | None = None
+    """The width and height of a reservoir, vessel, tank or condenser (default: its symbol's)."""
     via: Annotated[tuple[Position, ...], Field(max_length=100)] = ()
     """The corners of its line: a link's from `from` to `to`, and otherwise from what it is attached to."""
     label: Side | Literal["none"] | None = None
@@ -30,7 +33,7 @@ class Area(Settings):
 
     at: Position
     """Its top left corner."""
-    size: tuple[Annotated[Cell, Field(gt=0)], Annotated[Cell, Field(gt=0)]]
+    size: Size
     """Its width and height."""
 
 
@@ -40,11 +43,11 @@ class Layout(Settings):
     Names that the plant lacks are passed over, so a scenario that removes equipment keeps its base's layout.
     """
 
-    places: dict[str, Placement] = {}
+    places: dict[str, Placement] = Field(default_factory=dict)
     """By the name of a node, piece of equipment, sensor or controller."""
-    areas: dict[str, Area] = {}
+    areas: dict[str, Area] = Field(default_factory=dict)
     """By title."""
-    coordinates: dict[str, tuple[Coordinate, Coordinate]] = {}
+    coordinates: dict[str, tuple[Coordinate, Coordinate]] = Field(default_factory=dict)
     """Nodes on a map, as [east, north] at any scale. They are used if no node has a place."""
     profile: tuple[str, ...] = ()
     """The nodes that the grade line passes, in order (default: along the longest way through the plant)."""
