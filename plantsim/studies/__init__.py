@@ -1,0 +1,1 @@
+"""Surge studies: reports, hand formulas, sweeps, sizing and EPANET import."""

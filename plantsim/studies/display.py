@@ -1,0 +1,91 @@
+"""Numbers as a reader wants them: rounded, and in the units that the input was written in."""
+
+import json
+import math
+import re
+import unicodedata
+from collections import Counter
+from collections.abc import Mapping
+from typing import Any, TypeVar
+
+from plantsim import units
+from plantsim.scenario.catalog import usual_unit
+
+Values = TypeVar("Values")
+
+# For each kind of quantity, the units that it may be shown in, with the spellings that speak for each.
+_CHOICES = {
+    "Pa": {"bar": "bar", "kPa": "kpa", "MPa": "mpa", "psi": "psi", "kgf/cm2": "kgf?/cm2"},
+    "m3/s": {
+        "m3/h": "m3/hr?|cmh",
+        "m3/min": "m3/min",
+        "m3/s": "m3/s",
+        "L/s": "l/s|lps",
+        "L/min": "l/min|lpm",
+        "gpm": "gpm",
+        "ft3/s": "ft3/s|cfs",
+    },
+    "m": {"m": "[kcm]?m", "ft": "ft|in"},
+    "m3": {"m3": "m3", "L": "l", "ft3": "ft3", "gal": "gal"},
+}
+_NO_GUIDE = re.compile(r'"(\w*modulus|stress|\w+(?<!design)_pressure|description|title)": "[^"]*"')
+
+
+def number(value: float, digits: int = 4) -> str:
+    """To so many significant digits, with no exponent for any size that a plant has."""
+    if value == 0 or not 1e-5 <= abs(value) < 1e9:
+        return f"{value + 0.0:.{digits}g}".replace("e+0", "e").replace("e+", "e").replace("e-0", "e-")
+    decimals = max(digits - 1 - math.floor(math.log10(abs(value))), 0)
+    text = f"{value:.{decimals}f}"
+    return text.rstrip("0").rstrip(".") if decimals else text
+
+
+def counted(count: int, noun: str) -> str:
+    return f"{count:,} {noun}{'' if count == 1 else 's'}"
+
+
+def listed(names: list[str], most: int = 4) -> str:
+    """`a, b and c`, or `a, b, c and 9 more`."""
+    if len(names) > most:
+        names = [*names[: most - 1], f"{len(names) - most + 1:,} more"]
+    return " and ".join(filter(None, [", ".join(names[:-1]), *names[-1:]]))
+
+
+class Display:
+    """Shows each kind of quantity in the unit that `written` uses most for it."""
+
+    def __init__(self, written: Mapping[str, Any]) -> None:
+        text = _NO_GUIDE.sub("", json.dumps(written, ensure_ascii=False, default=str))
+        found = Counter(re.findall(r"\d ?([a-z%][a-z\d/]*)", unicodedata.normalize("NFKC", text).lower()))
+        self._units = {si: _favourite(choices, found) for si, choices in _CHOICES.items()}
+        if self._units["m"] == "ft":
+            self._units["m/s"] = "ft/s"
+
+    def unit(self, si: str) -> str:
+        return self._units.get(si) or usual_unit(si)
+
+    def convert(self, values: Values, si: str) -> Values:
+        """A number or an array of them, out of SI."""
+        if not si:
+            return values
+        ratio, offset = units.scale(self.unit(si), si)
+        converted: Values = (values - offset) / ratio  # type: ignore[operator]
+        return converted
+
+    def number(self, value: float, si: str) -> str:
+        # What is left of zero after a solver's rounding is no figure.
+        return number(round(self.convert(value, si), 9))
+
+    def quantity(self, value: float, si: str) -> str:
+        return f"{self.number(value, si)} {self.unit(si)}".strip()
+
+    def label(self, name: str, si: str) -> str:
+        """The heading of an axis or a column."""
+        return f"{name} [{self.unit(si)}]" if si else name
+
+
+def _favourite(choices: Mapping[str, str], found: Counter[str]) -> str:
+    def votes(unit: str) -> int:
+        return sum(count for word, count in found.items() if re.fullmatch(f"({choices[unit]})g?", word))
+
+    return max(choices, key=votes)

@@ -1,0 +1,55 @@
+"""Fills the templates of reports and charts. Whatever a user wrote is escaped."""
+
+import functools
+import re
+from collections.abc import Sequence
+from dataclasses import dataclass
+from pathlib import Path
+from typing import Literal, NamedTuple
+
+import jinja2
+
+import plantsim
+from plantsim.studies import charts
+
+Status = Literal["good", "note", "bad", ""]
+
+_UNPRINTABLE = re.compile("[\x00-\x08\x0b\x0c\x0e-\x1f\ud800-\udfff\ufffe\uffff]")
+
+
+class Cell(NamedTuple):
+    """A table's cell that is marked as good or bad."""
+
+    text: str
+    status: Status
+
+
+@dataclass(frozen=True)
+class Table:
+    """`figures` is the first column of numbers. A long table folds its rows after the first `shown`."""
+
+    headings: Sequence[str]
+    rows: Sequence[Sequence[str | Cell]]
+    figures: int = 99
+    shown: int = 30
+
+
+@functools.cache
+def _environment() -> jinja2.Environment:
+    environment = jinja2.Environment(
+        loader=jinja2.PackageLoader(__package__),
+        autoescape=True,
+        trim_blocks=True,
+        lstrip_blocks=True,
+        undefined=jinja2.StrictUndefined,
+    )
+    environment.globals.update(
+        version=plantsim.__version__, WIDTH=charts.WIDTH, LEFT=charts.LEFT, RIGHT=charts.RIGHT
+    )
+    return environment
+
+
+def write_page(template: str, path: Path, **content: object) -> None:
+    """Write the template, filled with `content`, to `path`."""
+    text = _environment().get_template(template).render(content)
+    path.write_text(_UNPRINTABLE.sub("\ufffd", text), encoding="utf-8")

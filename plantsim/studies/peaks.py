@@ -1,0 +1,97 @@
+"""Where and when a run saw its highest and lowest pressure."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from plantsim.hydraulics.fluid import Properties
+from plantsim.simulation import Results
+from plantsim.simulation.results import Array
+
+_SAME = 1e-3  # Pa
+
+
+@dataclass(frozen=True)
+class Peak:
+    """A pressure at a node, or at a `distance` along a pipe."""
+
+    pressure: float
+    time: float
+    name: str
+    elevation: float
+    distance: float | None = None
+
+
+def fluid(results: Results) -> Properties:
+    return results.scenario.network.fluid.properties
+
+
+def vapour_pressure(results: Results) -> float:
+    """As a gauge pressure."""
+    return fluid(results).vapour_pressure - results.scenario.network.fluid.atmospheric_pressure
+
+
+def pressure_signals(results: Results, end: str) -> dict[str, str]:
+    """The signal that holds the `max` or `min` pressure in each pipe and junction, by its name.
+
+    A reservoir counts only as the end of a pipe: a sump's depth is not the line's lowest pressure.
+    """
+    nodes = results.scenario.network.nodes
+    junctions = [name for name, node in nodes.items() if node.type == "junction"]
+    signals = {pipe: f"{pipe}.pressure_{end}" for pipe in results.envelopes}
+    signals |= {name: f"{name}.pressure" for name in junctions}
+    return signals or {name: f"{name}.pressure" for name in nodes}
+
+
+def peak(results: Results, end: str, name: str | None = None) -> Peak:
+    """The `max` or `min` pressure of the plant, or of one pipe or junction. Of equal ones it is the first."""
+    signals = pressure_signals(results, end) if name is None else {name: f"{name}.pressure_{end}"}
+    sign = 1 if end == "max" else -1
+    values = {name: getattr(results.extremes[signal], end) for name, signal in signals.items()}
+    worst = max(sign * value for value in values.values())
+    times = {
+        name: getattr(results.extremes[signals[name]], f"{end}_time")
+        for name, value in values.items()
+        if sign * value > worst - _SAME
+    }
+    if end == "min":
+        # At vapour pressure, the time of the very lowest value is a matter of rounding.
+        for alert in results.alerts:
+            if alert.value == "separation" and alert.name in times:
+                times[alert.name] = min(times[alert.name], alert.time)
+    name = min(times, key=lambda name: (times[name], name in results.envelopes and len(times) > 1))
+    if name not in results.envelopes:
+        return Peak(values[name], times[name], name, results.scenario.network.nodes[name].elevation)
+    return _along(results, name, sign * pressures(results, name, end), values[name], times[name])
+
+
+def pressures(results: Results, pipe: str, which: str) -> Array:
+    """The `max`, `min` or `initial` pressure at each of a pipe's grid points."""
+    envelope = results.envelopes[pipe]
+    heads: Array = getattr(envelope, f"head_{which}")
+    return (heads - envelope.elevation) * fluid(results).weight
+
+
+def _along(results: Results, pipe: str, severity: Array, pressure: float, time: float) -> Peak:
+    envelope, link = results.envelopes[pipe], results.scenario.network.links[pipe]
+    tied = np.flatnonzero(severity > severity.max() - 1.0)
+    point = int(tied[np.argmax(envelope.elevation[tied])] if len(tied) > 2 else np.argmax(severity))
+    elevation = float(envelope.elevation[point])
+    if point in (0, len(severity) - 1):
+        return Peak(pressure, time, link.to if point else link.from_, elevation)
+    return Peak(pressure, time, pipe, elevation, float(envelope.distance[point]))
+
+
+def tightest(results: Results) -> str | None:
+    """The pipe that came nearest to its design pressure, or went furthest over it."""
+    margins = {
+        pipe: envelope.design_pressure - results.extremes[f"{pipe}.pressure_max"].max
+        for pipe, envelope in results.envelopes.items()
+        if envelope.design_pressure is not None
+    }
+    return min(margins, key=margins.__getitem__, default=None)
+
+
+def largest_cavity(results: Results) -> float:
+    """In any one pipe or node."""
+    return max(each.max for name, each in results.extremes.items() if name.endswith(".cavity_volume"))

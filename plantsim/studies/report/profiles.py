@@ -1,0 +1,146 @@
+"""The extreme pressure lines over the pipes' profile."""
+
+from collections.abc import Iterator, Mapping
+
+import numpy as np
+
+from plantsim.simulation import Results
+from plantsim.simulation.results import Array
+from plantsim.studies import peaks
+from plantsim.studies.charts import COLOURS, DASHES, Chart, Line, Mark, pen
+from plantsim.studies.display import Display
+from plantsim.studies.pages import Cell, Table
+from plantsim.studies.report.routes import Route, routes
+
+_LINES = {
+    "max": ("Highest", COLOURS[1], ""),
+    "initial": ("Steady", "#444", "7 3"),
+    "min": ("Lowest", COLOURS[0], ""),
+}
+_PIPE, _VAPOUR, _DESIGN = "#8a7f70", ("#7b3fa0", DASHES[2]), ("#b3261e", DASHES[3])
+_MANY = 12  # pipes, from which on they are also drawn side by side
+
+
+class _Profile:
+    """One route of one run, as heads or as pressures."""
+
+    def __init__(self, results: Results, route: Route, display: Display, si: str) -> None:
+        self._results, self._route, self._display, self._si = results, route, display, si
+        self._weight, self._elevation = peaks.fluid(results).weight, route.along("elevation")
+        self._x = display.convert(route.distance, "m")
+
+    def line(self, label: str, heads: Array, colour: str, dashes: str) -> Line:
+        values = heads if self._si == "m" else (heads - self._elevation) * self._weight
+        return Line(label, self._x, self._display.convert(values, self._si), colour, dashes)
+
+    def envelope(self, which: str, label: str, colour: str, dashes: str) -> Line:
+        return self.line(label, self._route.along(f"head_{which}"), colour, dashes)
+
+    def limits(self) -> Iterator[Line]:
+        if self._si == "m":
+            yield self.line("Pipe", self._elevation, _PIPE, "")._replace(style="thick")
+        vapour = peaks.vapour_pressure(self._results) / self._weight
+        yield self.line("Vapour pressure", self._elevation + vapour, *_VAPOUR)
+        design = self._route.along("design_pressure") / self._weight
+        # Over the profile, a design pressure far above the surge would flatten all the rest.
+        near = np.nanmin([*(self._elevation + design), np.inf]) < self._route.along(
+            "head_max"
+        ).max() + np.ptp([*self._elevation, *self._route.along("head_max")])
+        if np.isfinite(design).any() and (near or self._si == "Pa"):
+            yield self.line("Design pressure", self._elevation + design, *_DESIGN)
+
+    def chart(self, lines: list[Line], marks: list[Mark]) -> Chart:
+        display, nodes = self._display, self._route.nodes
+        what, axis = ("Head", "Level") if self._si == "m" else ("Pressure", "Pressure")
+        rules = [Mark(name, display.convert(distance, "m")) for name, distance in nodes.items()]
+        return Chart(
+            f"{what} from {next(iter(nodes))} to {next(reversed(nodes))}",
+            display.label("Distance", "m"),
+            display.label(axis, self._si),
+            [*self.limits(), *lines],
+            marks + rules[:: -(-len(rules) // 20)],
+            plot_height=270 if self._si == "m" else 190,
+        )
+
+
+def charts(results: Results, display: Display) -> list[Chart]:
+    """Heads over the profile, and pressures, along each route that matters."""
+    found = []
+    for route in routes(results):
+        for si in ("m", "Pa"):
+            profile = _Profile(results, route, display, si)
+            lines = [profile.envelope(which, *look) for which, look in _LINES.items()]
+            marks = [_extreme(lines[0], 1, display), _extreme(lines[2], -1, display)] if si == "Pa" else []
+            found.append(profile.chart(lines, marks))
+    return found + ([_ranking(results, display)] if len(results.envelopes) >= _MANY else [])
+
+
+def compared(runs: Mapping[str, Results], display: Display) -> list[Chart]:
+    """The first run's main route in every run. A run that has not all its pipes shows its own."""
+    own = {name: found[0] for name, results in runs.items() if (found := routes(results))}
+    if not own:
+        return []
+    main, found_charts = next(iter(own.values())), []
+    for si in ("m", "Pa"):
+        lines, drawn = [], []
+        for index, (name, results) in enumerate(runs.items()):
+            if name in own:
+                route = Route(results, main.legs) if set(main.pipes) <= set(results.envelopes) else own[name]
+                drawn.append(profile := _Profile(results, route, display, si))
+                lines += [
+                    profile.envelope("max", name, *pen(index)),
+                    profile.envelope("min", "", *pen(index)),
+                ]
+        found_charts.append(drawn[0].chart(lines, []))
+    return found_charts
+
+
+def _extreme(line: Line, sign: int, display: Display) -> Mark:
+    x, y = np.asarray(line.x), np.asarray(line.y)
+    point = np.argmax(np.round(sign * y, 6))
+    return Mark(f"{y[point]:.4g} {display.unit('Pa')}", x[point], y[point])
+
+
+def _ranges(results: Results) -> list[tuple[str, float, float, float]]:
+    """Each pipe's highest, highest steady and lowest pressure, the highest first."""
+    rows = []
+    for pipe in results.envelopes:
+        high, low = (results.extremes[f"{pipe}.pressure_{end}"] for end in ("max", "min"))
+        rows.append((pipe, high.max, high.initial, low.min))
+    return sorted(rows, key=lambda row: -round(row[1]))
+
+
+def _ranking(results: Results, display: Display) -> Chart:
+    columns = display.convert(np.array([row[1:] for row in _ranges(results)]).T, "Pa")
+    shares = np.linspace(0, 100, columns.shape[1])
+    lines = [
+        Line(label, shares, np.sort(column)[::-1], colour, dashes)
+        for column, (label, colour, dashes) in zip(columns, _LINES.values(), strict=True)
+    ]
+    vapour = display.convert(peaks.vapour_pressure(results), "Pa")
+    lines.append(Line("Vapour pressure", [0, 100], [vapour] * 2, *_VAPOUR))
+    title = f"All {len(shares):,} pipes"
+    return Chart(
+        title, "Share of the pipes at or above that pressure [%]", display.label("Pressure", "Pa"), lines
+    )
+
+
+def table(results: Results, display: Display) -> Table:
+    """Every pipe's extremes. Those in trouble come first."""
+    vapour, rows = peaks.vapour_pressure(results), []
+    separated = {alert.name for alert in results.alerts if alert.value == "separation"}
+    for pipe, highest, steady, lowest in _ranges(results):
+        design = results.envelopes[pipe].design_pressure
+        troubles = ["Over design"] * (design is not None and highest > design)
+        troubles += ["Vapour"] * (pipe in separated or lowest <= vapour + 1.0)
+        row: list[str | Cell] = [
+            pipe,
+            display.number(results.extremes[f"{pipe}.flow"].initial, "m3/s"),
+            *(display.number(pressure, "Pa") for pressure in (steady, highest, lowest)),
+            "–" if design is None else display.number(design, "Pa"),
+            Cell(", ".join(troubles), "bad" if troubles else ""),
+        ]
+        rows.append((-len(troubles), row))
+    pressures = [display.label(word, "Pa") for word in ("Highest steady", "Highest", "Lowest", "Design")]
+    ranked = [row for _, row in sorted(rows, key=lambda pair: pair[0])]
+    return Table(["Pipe", display.label("Steady flow", "m3/s"), *pressures, ""], ranked, figures=1, shown=20)
