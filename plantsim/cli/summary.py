@@ -18,7 +18,11 @@ _VERDICTS = {"passed": "pass", "failed": "FAIL", "untriggered": "NOT TRIGGERED",
 
 def conclude(simulation: "Simulation") -> None:
     """Write the results if it has a folder for them, print the summary, and exit unless all went well."""
-    results = simulation.finish(_write_report)
+    try:
+        results = simulation.finish(_write_report)
+    except OSError as error:
+        print_summary(simulation.results())
+        fail(f"{error.filename or simulation.out}: {error.strerror}{recovery(simulation)}", RUN_FAILED)
     print_summary(results)
     if simulation.out:
         print(f"\nResults are in {printable(simulation.out)}")
@@ -26,6 +30,13 @@ def conclude(simulation: "Simulation") -> None:
         fail(results.error, RUN_FAILED)
     if not results.passed:
         raise typer.Exit(EXPECTATION_FAILED)
+
+
+def recovery(simulation: "Simulation") -> str:
+    """How to get the results of a run that ended without writing them."""
+    if not simulation.journal:
+        return ""
+    return f"\nNo results were written. `plantsim replay {simulation.journal} --out DIR` makes them."
 
 
 def print_summary(results: "Results") -> None:

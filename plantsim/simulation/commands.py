@@ -57,6 +57,9 @@ class Queue:
             reply.set_result(Reply(False, f"too many commands: {MAX_WAITING} are waiting already"))
         return reply
 
+    def refuse(self, reason: str) -> None:
+        self.serve(lambda request: Reply(False, reason))
+
     def serve(self, answer: Callable[[Command | Instruction], Reply]) -> None:
         """Answer those that are waiting now. More may come meanwhile, and must not hold up the plant."""
         for _ in range(len(self.waiting)):

@@ -4,7 +4,7 @@ from collections import deque
 from collections.abc import Iterable, Iterator
 from dataclasses import dataclass
 from itertools import chain, islice
-from typing import Literal
+from typing import Any, Literal
 
 from plantsim.control import Origin
 
@@ -36,6 +36,10 @@ class Event:
     def hidden(self) -> bool:
         """Whether only the instructor may see it. An operator has the instruments and nothing else."""
         return self.origin == "instructor" or self.kind in ("alert", "expectation")
+
+    def plain(self) -> dict[str, Any]:
+        """Its fields as JSON data."""
+        return {key: getattr(self, key) for key in self.__match_args__}
 
 
 class Log:

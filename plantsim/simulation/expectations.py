@@ -5,7 +5,7 @@ from dataclasses import dataclass
 from typing import Any
 
 from plantsim.control import Reading
-from plantsim.control.conditions import Condition, Name
+from plantsim.control.conditions import Condition, Name, Test
 from plantsim.scenario import Scenario
 from plantsim.scenario.expectations import Expectation
 from plantsim.simulation.clock import SECOND, ticks
@@ -33,6 +33,8 @@ class Check:
         self.name, self.text = expectation.name, expectation.written.text
         self.progress = _Progress()
         self._scenario, self._source = scenario, source
+        self.look: Test = lambda: True
+        """A quick test of whether this scan could matter to it."""
 
     def scan(self, tick: int) -> bool:
         """Whether it fails at this scan."""
@@ -60,11 +62,11 @@ class _Invariant(Check):
         self, breach: Condition, expectation: Expectation, scenario: Scenario, source: Source
     ) -> None:
         super().__init__(expectation, scenario, source)
-        self._breach, self._breached = breach, breach.bind(source, "any")
+        self._breach, self.look = breach, breach.bind(source, "any")
 
     def scan(self, tick: int) -> bool:
         return (
-            self._breached()
+            self.look()
             and self.progress.failed_at is None
             and self._fail(tick, f"failed at {seconds(tick / SECOND)}", self._breach)
         )
@@ -122,6 +124,7 @@ class Expectations:
 
     def __init__(self, scenario: Scenario, source: Source) -> None:
         self.checks = [_check(expectation, scenario, source) for expectation in scenario.expect]
+        self.looks = [(check.look, check) for check in self.checks]
 
     def save(self) -> dict[str, Any]:
         return {check.text: dict(vars(check.progress)) for check in self.checks}

@@ -6,14 +6,12 @@ It is JSON Lines. After the header each entry has `time_ns` and one of these key
     instruction  an instructor's event
     restore      a whole snapshot
     digest       a hash of the state, every minute and, with `end`, when the run is over
-    error        why the run stopped, with `end`
+    error        why the run stopped
 """
 
 import json
-from collections.abc import Iterator
-from itertools import count
 from pathlib import Path
-from typing import Any, BinaryIO
+from typing import Any
 
 import plantsim
 from plantsim.scenario import Scenario
@@ -55,14 +53,15 @@ class Journal:
 
 def _claim(folder: Path) -> Path:
     """A new file, so that the journal of a run that was killed, or is still going, is left alone."""
-    for number in count(1):
+    number = 0
+    while True:
+        number += 1
         path = folder / f"journal.unfinished-{number}.jsonl"
         try:
             path.touch(exist_ok=False)
         except FileExistsError:
             continue
         return path
-    raise AssertionError
 
 
 def find(path: Path) -> Path:
@@ -77,25 +76,27 @@ def find(path: Path) -> Path:
     return unfinished[-1]
 
 
-def read(file: BinaryIO) -> Iterator[dict[str, Any]]:
-    """The header and then the entries, up to the last complete line."""
-    for number, line in enumerate(file, 1):
-        try:
-            entry = json.loads(line)
-        except (ValueError, RecursionError):
-            entry = None
-        if number == 1:
-            _check_header(entry, file.name)
-        elif entry is None and not line.endswith(b"\n"):
-            return
-        elif not _is_entry(entry):
-            raise JournalError(f"{file.name}, line {number}: this is not an entry of a journal")
-        yield entry
-    if not file.tell():
-        raise JournalError(f"{file.name}: the file is empty")
+def read(path: Path) -> tuple[dict[str, Any], list[dict[str, Any]]]:
+    """The header and the entries, up to the last complete line."""
+    with path.open("rb") as file:
+        header, entries = _parse(file.readline()), []
+        _check_header(header, path)
+        for number, line in enumerate(file, 2):
+            if _is_entry(entry := _parse(line)):
+                entries.append(entry)
+            elif line.endswith(b"\n"):
+                raise JournalError(f"{path}, line {number}: this is not an entry of a journal")
+    return header, entries
 
 
-def _check_header(header: Any, name: str) -> None:
+def _parse(line: bytes) -> Any:
+    try:
+        return json.loads(line)
+    except (ValueError, RecursionError):
+        return None
+
+
+def _check_header(header: Any, name: Path) -> None:
     shape = {"version": str, "name": str, "interval": int | float | None, "scenario": dict}
     if isinstance(header, dict) and header.get("kind") == "journal":
         if header.get("format") != FORMAT:

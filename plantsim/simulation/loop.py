@@ -14,6 +14,7 @@ from plantsim.simulation.expectations import Expectations
 from plantsim.simulation.plant import Plant
 from plantsim.simulation.process import Process
 from plantsim.simulation.results import Verdict
+from plantsim.simulation.snapshot import Layout
 from plantsim.simulation.timeline import Timeline
 
 _SNAP = 100  # ticks: a run that would end this close to a scan, by rounding, ends on it
@@ -37,7 +38,7 @@ class Loop:
         """Whether every scan is needed, whatever the timeline holds."""
         self.after_scan: Callable[[int], None] = lambda tick: None
         self._settling = ticks(process.solver.time_step) + 2 * self.period
-        self._start(self.timeline.initial, first_scan=0)
+        self._start({"known": [], "waiting": []}, first_scan=0)
 
     def run(self, length: int) -> None:
         """Do everything up to and including the tick that is this far ahead."""
@@ -91,21 +92,21 @@ class Loop:
         }
         return hydraulics, json.dumps(state)
 
-    def load(self, hydraulics: bytes, text: str) -> None:
+    def load(self, hydraulics: bytes, text: str, layout: Layout) -> None:
         state = json.loads(text)
-        self.process.load(hydraulics, state["process"])
+        self.process.load(hydraulics, layout, state["process"])
         self.plant.load(state)
         self.actions.load(state["faults"])
         self._expectations.load(state["expectations"])
         self._start(state["timeline"], first_scan=(self.process.tick // self.period + 1) * self.period)
 
-    def _start(self, timeline: list[dict[str, Any]], first_scan: int) -> None:
+    def _start(self, timeline: Mapping[str, Any], first_scan: int) -> None:
         """Begin a new SimPy environment. All that it holds follows from the timeline and the time."""
         self._env = simpy.Environment(self.process.tick)
         self._call = Call(self._env, Turn.SCAN, self._scan)
         self._next_scan: int | None = None
         self._scanned = self._last_scan = first_scan - self.period
-        self.timeline.load(self._env, timeline)
+        self.timeline.load(self._env, timeline, since=self.process.tick + 1 if first_scan else 0)
         self.wake()
 
     def _book(self, tick: int) -> None:
@@ -129,8 +130,8 @@ class Loop:
         self.plant.scan(tick)
         if self.timeline.conditional:
             self.timeline.scan(tick)
-        for check in self._expectations.checks:
-            if check.scan(tick):
+        for look, check in self._expectations.looks:
+            if look() and check.scan(tick):
                 message = f"{check.name}: {check.progress.failure}"
                 self._log.add(Event(tick / SECOND, "expectation", check.name, message, "failed"))
         self.after_scan(tick)

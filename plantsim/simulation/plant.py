@@ -48,6 +48,7 @@ class Plant:
             task.start({name: self.reading(Name(name, tag=True)) for name in task.reads})
         self.annunciator = Annunciator(scenario.alarms, scenario.tags, self.reading, self._alarm_changed)
         self._alarm_states = self._states_of_alarms()
+        self._quiet_alarms = self.annunciator.save()
         self._scans = [task.scan for task in self.tasks.values()]
         self._scans += [self.annunciator.scan] if scenario.alarms else []
         # By motor: its starts, the ticks of its finished runs, and when the present one began.
@@ -89,7 +90,9 @@ class Plant:
         self.instruments.load(saved["instruments"])
         for name, task in self.tasks.items():
             task.load(saved["controllers"][name])
-        self.annunciator.load(saved["alarms"])
+        # An alarm that the snapshot's scenario did not have starts afresh.
+        merged = {key: self._quiet_alarms[key] | saved["alarms"][key] for key in ("statuses", "delays")}
+        self.annunciator.load(saved["alarms"] | merged)
         self._alarm_states = self._states_of_alarms()
         self._usage = {name: tuple(saved["usage"][name]) for name in self._usage}
 

@@ -11,6 +11,9 @@ from plantsim.simulation.clock import SECOND
 from plantsim.simulation.events import Event, Log
 from plantsim.simulation.recorder import Recorder
 from plantsim.simulation.results import Array
+from plantsim.simulation.snapshot import Layout
+
+_WORK = 10**8  # grid-point updates in one call of the kernel, which cannot hear Ctrl-C
 
 
 class Process:
@@ -25,6 +28,8 @@ class Process:
         # Whole numbers, so that no step is gained or lost in a long run. The slack forgives a rounded time.
         step = Fraction(solver.time_step).limit_denominator(10**12) * SECOND
         self._length, self._scale, self._slack = step.numerator, step.denominator, step.numerator // 1000
+        points = sum(grid.reaches for grid in solver.grids.values())
+        self._most = max(_WORK // (points + 10 * len(solver.values)), 1)
 
     def run_to(self, tick: int) -> None:
         """Make every hydraulic step that ends by this tick."""
@@ -34,7 +39,7 @@ class Process:
         recorder = self.recorder
         while recorder and goal >= recorder.due:
             if recorder.stride == 1:
-                self._trace(recorder, goal - self.steps)
+                self._trace(recorder, min(goal - self.steps, self._most))
             else:
                 self._step(recorder.due - self.steps, None)
                 recorder.take()
@@ -47,8 +52,10 @@ class Process:
             self.solver.low[:] = self.solver.high[:] = self.solver.values
         return self.solver.save().astype("<f8").tobytes(), {"tick": self.tick, "scanned": self.scanned}
 
-    def load(self, hydraulics: bytes, state: Mapping[str, Any]) -> None:
-        self.solver.load(np.frombuffer(hydraulics, "<f8"))
+    def load(self, hydraulics: bytes, layout: Layout, state: Mapping[str, Any]) -> None:
+        self.solver.load(
+            np.frombuffer(hydraulics, "<f8"), None if layout == self.solver.state_map else layout
+        )
         self.tick, self.scanned, self.steps = state["tick"], state["scanned"], self.solver.steps
 
     def _trace(self, recorder: Recorder, steps: int) -> None:
@@ -63,6 +70,9 @@ class Process:
 
     def _step(self, steps: int, trace: Array | None) -> None:
         solver = self.solver
+        while steps > self._most:
+            self._step(self._most, None)
+            steps -= self._most
         if self.scanned:
             self.scanned = False
             alerts = solver.advance(steps, trace)

@@ -1,11 +1,10 @@
 """Results to and from their folder."""
 
 import csv
-import dataclasses
 import json
 import os
 import tempfile
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterator, Mapping
 from pathlib import Path
 from typing import Any, TextIO
 
@@ -14,6 +13,7 @@ import numpy as np
 from plantsim.scenario import from_document
 from plantsim.simulation.events import Event
 from plantsim.simulation.frames import Usage
+from plantsim.simulation.journal import NAME as JOURNAL
 from plantsim.simulation.junit import write_junit
 from plantsim.simulation.results import Envelope, Extreme, Results, ResultsError, Verdict
 
@@ -22,17 +22,20 @@ Writer = Callable[[Results, Path], object]
 _ENVELOPE_COLUMNS = ("distance", "elevation", "head_min", "head_max")
 
 
-def write(results: Results, folder: Path, report: Writer | None) -> None:
-    """Write every file before any replaces an earlier one, so that a failure leaves those whole."""
+def write(results: Results, journal: Path, report: Writer | None) -> None:
+    """Write the results beside their journal, and give that its final name.
+
+    Every file is written before any replaces an earlier one, so that a failure leaves those whole.
+    """
     writers: dict[str, Writer] = {
         "signals.csv": _write_signals,
         "envelope.csv": _write_envelope,
         "events.jsonl": _write_events,
-        "scenario.json": lambda results, path: _write_json(results.scenario.document, path),
         "junit.xml": write_junit,
         **({"report.html": report} if report else {}),
-        "summary.json": lambda results, path: _write_json(_summary(results), path),
+        "summary.json": _write_summary,
     }
+    folder = journal.parent
     folder.mkdir(parents=True, exist_ok=True)
     with tempfile.TemporaryDirectory(prefix=".writing-", dir=folder) as drafts:
         for name, writer in writers.items():
@@ -43,10 +46,24 @@ def write(results: Results, folder: Path, report: Writer | None) -> None:
             except OSError as error:
                 error.filename = str(folder / name)
                 raise
+        moves = {folder / name: Path(drafts, name) for name in writers} | {folder / JOURNAL: journal}
+        try:
+            _move(moves)
+        except KeyboardInterrupt:  # it must not leave a mixture of two runs
+            _move(moves)
+            raise
         if not report:
             (folder / "report.html").unlink(missing_ok=True)  # it would tell of another run
-        for name in writers:
-            Path(drafts, name).replace(folder / name)
+
+
+def _move(drafts: Mapping[Path, Path]) -> None:
+    for final, draft in drafts.items():
+        try:
+            if draft.exists():
+                draft.replace(final)
+        except OSError as error:
+            error.filename = str(final)
+            raise
 
 
 def _open(path: Path) -> TextIO:
@@ -81,12 +98,23 @@ def _write_envelope(results: Results, path: Path) -> None:
 def _write_events(results: Results, path: Path) -> None:
     with _open(path) as file:
         for event in results.events:
-            file.write(json.dumps(dataclasses.asdict(event), ensure_ascii=False) + "\n")
+            file.write(json.dumps(event.plain(), ensure_ascii=False) + "\n")
 
 
-def _write_json(data: object, path: Path) -> None:
+def _write_summary(results: Results, path: Path) -> None:
+    """A line for each signal, pipe, expectation and the like, which suits both a reader and a diff."""
+    dump = json.JSONEncoder(ensure_ascii=False).encode
+
+    def section(data: object) -> str:
+        if data and isinstance(data, dict):
+            return "{" + ",".join(f"\n  {dump(key)}: {dump(item)}" for key, item in data.items()) + "\n }"
+        if data and isinstance(data, list | tuple):
+            return "[" + ",".join(f"\n  {dump(item)}" for item in data) + "\n ]"
+        return dump(data)
+
+    sections = (f"\n {dump(key)}: {section(data)}" for key, data in _summary(results).items())
     with _open(path) as file:
-        file.write(json.dumps(data, ensure_ascii=False, indent=1) + "\n")
+        file.write("{" + ",".join(sections) + "\n}\n")
 
 
 def _summary(results: Results) -> dict[str, Any]:
@@ -100,13 +128,14 @@ def _summary(results: Results) -> dict[str, Any]:
         "time": results.time,
         "time_step": results.time_step,
         "interval": results.interval,
-        "expectations": [dataclasses.asdict(verdict) for verdict in results.verdicts],
-        "alerts": [dataclasses.asdict(event) for event in results.alerts],
+        "expectations": [vars(verdict) for verdict in results.verdicts],
+        "alerts": [event.plain() for event in results.alerts],
         "warnings": results.warnings,
         "notes": results.notes,
         "usage": {name: usage._asdict() for name, usage in results.usage.items()},
-        "extremes": {name: dataclasses.asdict(extreme) for name, extreme in results.extremes.items()},
+        "extremes": {name: vars(extreme) for name, extreme in results.extremes.items()},
         "pipes": {name: _grid(envelope) for name, envelope in results.envelopes.items()},
+        "scenario": results.scenario.document,
     }
 
 
@@ -137,7 +166,7 @@ def _read(folder: Path) -> Results:
     table = np.array(list(_rows(folder / "signals.csv", skip=0)) or np.empty((0, 1)))
     points = _rows(folder / "envelope.csv", skip=1)
     return Results(
-        scenario=from_document(json.loads((folder / "scenario.json").read_bytes()), name=summary["name"]),
+        scenario=from_document(summary["scenario"], name=summary["name"]),
         **{key: summary[key] for key in ("version", "time", "time_step", "error", "interval")},
         verdicts=tuple(Verdict(**verdict) for verdict in summary["expectations"]),
         events=tuple(

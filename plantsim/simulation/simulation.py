@@ -1,6 +1,7 @@
 """A running plant."""
 
 import functools
+import json
 import math
 from collections.abc import Callable, Iterator, Mapping
 from concurrent.futures import Future
@@ -15,12 +16,13 @@ from plantsim.control.task import ControllerError
 from plantsim.hydraulics import NetworkError, Solver, SolverError
 from plantsim.scenario import Scenario, ScenarioError
 from plantsim.scenario.errors import unknown
-from plantsim.simulation import display, journal, result_files
+from plantsim.simulation import display, result_files
 from plantsim.simulation.clock import SECOND, ticks
 from plantsim.simulation.collect import Collector
 from plantsim.simulation.commands import MAX_TEXT, Command, Instruction, Queue, Reply, plain
 from plantsim.simulation.events import Event, Log
 from plantsim.simulation.frames import Frame, Sample, Truth
+from plantsim.simulation.journal import Journal
 from plantsim.simulation.loop import Loop
 from plantsim.simulation.observers import Observer, Observers
 from plantsim.simulation.process import Process
@@ -66,7 +68,7 @@ class Simulation:
         self._framed = 0
         self._loop.run(0)
         self._loop.after_scan = self._after_scan
-        self._journal = self.out and journal.Journal(self.out, scenario, interval)
+        self._journal = self.out and Journal(self.out, scenario, interval)
         self._loop.busy |= out is not None
         self._mark_period = max(MARK_PERIOD // self._loop.period, 1) * self._loop.period
 
@@ -74,6 +76,11 @@ class Simulation:
     def time(self) -> float:
         """Simulated seconds since the start."""
         return self._process.tick / SECOND
+
+    @property
+    def journal(self) -> Path | None:
+        """The file that the journal is being written to, until `finish` gives it its final name."""
+        return self._journal.path if self._journal else None
 
     @property
     def events(self) -> tuple[Event, ...]:
@@ -120,16 +127,19 @@ class Simulation:
     def instruct(self, event: Mapping[str, Any]) -> Reply:
         """Take an instructor's event, as in a scenario. One with no time, or a past one, happens now."""
         try:
-            parsed = self.scenario.parse_event(dict(event))
+            event = json.loads(json.dumps(dict(event), default=plain))  # as the journal will give it back
+            parsed = self.scenario.parse_event(event)
         except ScenarioError as error:
             return Reply(False, "; ".join(map(str, error.findings)))
+        except (TypeError, ValueError, RecursionError):
+            return Reply(False, "an event is a map of plain values")
         later = parsed.when is not None or ticks(parsed.at or 0.0) > self._process.tick
         if later and self._loop.timeline.full:
             return Reply(False, "too many events are waiting already")
         with self._running():
-            self._write(instruction=dict(event))
+            self._write(instruction=event)
             if later:
-                self._loop.schedule(dict(event), parsed)
+                self._loop.schedule(event, parsed)
             else:
                 self._loop.act(parsed, self._process.tick)
         return Reply(True)
@@ -182,6 +192,7 @@ class Simulation:
             hydraulics,
             state,
             self._observers.save(),
+            self.solver.state_map,
             self.events,
             self._log.total,
         )
@@ -195,9 +206,9 @@ class Simulation:
             )
         left, before = self._process.tick, self._loop.save()
         try:
-            self._loop.load(snapshot.hydraulics, snapshot.state)
+            self._loop.load(snapshot.hydraulics, snapshot.state, snapshot.layout)
         except (KeyError, TypeError, ValueError, ControllerError) as error:
-            self._loop.load(*before)
+            self._loop.load(*before, self.solver.state_map)
             raise SnapshotError(f"the snapshot does not fit this version of the plant: {error}") from error
         if self._journal:
             self._journal.write(left, restore=encode(snapshot))
@@ -218,13 +229,12 @@ class Simulation:
 
     def finish(self, report: result_files.Writer | None = None) -> Results:
         """End the run, and write its results if it has a folder. `report` writes report.html with them."""
-        self._queue.serve(lambda request: Reply(False, "the run is over"))
+        self._queue.refuse("the run is over")
         if not self._error:
             self._mark(end=True)
         results = self.results()
         if self._journal:
-            result_files.write(results, self._journal.path.parent, report)
-            self._journal.path.replace(self._journal.path.with_name(journal.NAME))
+            result_files.write(results, self._journal.path, report)
             self._journal = None
         return results
 
@@ -240,17 +250,23 @@ class Simulation:
     def _running(self) -> Iterator[None]:
         """Whatever breaks into the block leaves a scan half done, so the run must not go on."""
         if self._error:
-            raise StoppedError(f"the run has stopped: {self._error}")
+            self._queue.refuse(reason := f"the run has stopped: {self._error}")
+            raise StoppedError(reason)
         try:
             yield
-        except RUN_ERRORS as error:
+        except BaseException as error:
+            if not self._error:  # a queued command's block lies within that of `advance`
+                self._stop(error)
+            raise
+
+    def _stop(self, error: BaseException) -> None:
+        if isinstance(error, RUN_ERRORS):
             self._error = str(error)
             if self._journal:
                 self._journal.write(max(self._process.tick, ticks(self.solver.time)), error=self._error)
-            raise
-        except BaseException:
-            self._error = self._error or f"interrupted at {display.seconds(self.time)}"
-            raise
+        else:
+            self._error = f"interrupted at {display.seconds(self.time)} by {type(error).__name__}"
+        self._queue.refuse(f"the run has stopped: {self._error}")
 
     def _scan_always(self) -> None:
         self._loop.busy = True

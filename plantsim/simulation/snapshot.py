@@ -1,7 +1,6 @@
 """A plant's whole state as plain data, and as a file."""
 
 import base64
-import dataclasses
 import hashlib
 import json
 import zlib
@@ -11,9 +10,11 @@ from pathlib import Path
 from typing import Any
 
 from plantsim.files import replacing
+from plantsim.hydraulics.memory import Block
 from plantsim.simulation.events import Event
 
 FORMAT = 1
+Layout = Mapping[str, Block]
 
 
 class SnapshotError(ValueError):
@@ -32,6 +33,8 @@ class Snapshot:
     state: str = field(repr=False)
     """The rest of the plant's state, as JSON."""
     observers: str = field(repr=False)
+    layout: Layout = field(repr=False, compare=False)
+    """The names of the solver's numbers, by which a later release finds them."""
     events: tuple[Event, ...] = field(repr=False, compare=False)
     events_total: int = field(repr=False, compare=False)
 
@@ -54,7 +57,7 @@ class Snapshot:
             raise SnapshotError(f"{path}: {error.strerror}") from None
         except SnapshotError as error:
             raise SnapshotError(f"{path}: {error}") from None
-        except (ValueError, RecursionError):
+        except (ValueError, KeyError, TypeError, RecursionError, zlib.error):
             raise SnapshotError(f"{path}: this is not a snapshot, or it is cut short") from None
 
 
@@ -68,9 +71,10 @@ def encode(snapshot: Snapshot) -> dict[str, Any]:
         "fingerprint": snapshot.fingerprint,
         "state": json.loads(snapshot.state),
         "observers": json.loads(snapshot.observers),
-        "events": [dataclasses.asdict(event) for event in snapshot.events],
+        "events": [event.plain() for event in snapshot.events],
         "events_total": snapshot.events_total,
-        "hydraulics": base64.b64encode(zlib.compress(snapshot.hydraulics)).decode(),
+        "hydraulics": _pack(snapshot.hydraulics),
+        "layout": _pack(json.dumps(snapshot.layout).encode()),
     }
     return data | {"checksum": checksum(data)}
 
@@ -87,12 +91,24 @@ def decode(data: Any) -> Snapshot:
         data["plant"],
         data["time"],
         data["fingerprint"],
-        zlib.decompress(base64.b64decode(data["hydraulics"])),
+        _unpack(data["hydraulics"]),
         json.dumps(data["state"]),
         json.dumps(data["observers"]),
+        {
+            label: (start, words if isinstance(words, int) else tuple(words))
+            for label, (start, words) in json.loads(_unpack(data["layout"])).items()
+        },
         tuple(Event(**event) for event in data["events"]),
         data["events_total"],
     )
+
+
+def _pack(content: bytes) -> str:
+    return base64.b64encode(zlib.compress(content)).decode()
+
+
+def _unpack(text: str) -> bytes:
+    return zlib.decompress(base64.b64decode(text))
 
 
 def checksum(data: object) -> str:

@@ -1,7 +1,7 @@
 """The events that are still to come."""
 
 import json
-from collections.abc import Callable, Iterable, Mapping
+from collections.abc import Callable, Mapping
 from dataclasses import dataclass
 from typing import Any
 
@@ -12,6 +12,7 @@ from plantsim.control.conditions import Name, Test
 from plantsim.scenario import Scenario
 from plantsim.scenario.events import Event
 from plantsim.simulation.clock import Call, Turn, ticks
+from plantsim.simulation.snapshot import checksum
 
 MAX_ADDED = 1000  # waiting at one time, besides the scenario's own
 
@@ -31,15 +32,14 @@ class Timeline:
     ) -> None:
         self._scenario, self._source, self._act = scenario, source, act
         written = scenario.document["events"] if scenario.events else ()
-        self.initial = [{"event": event, "held": False} for event in written]
-        """The scenario's own events, as `save` would give them."""
-        self._parsed = dict(zip(map(json.dumps, written), scenario.events, strict=True))
+        self._own = list(zip(map(json.dumps, written), scenario.events, strict=True))
+        self._marks = [checksum(text)[:12] for text, _ in self._own]
         self._timed: dict[_Entry, None] = {}
         self.conditional: dict[_Entry, Test] = {}
 
     @property
     def full(self) -> bool:
-        return len(self._timed) + len(self.conditional) >= len(self.initial) + MAX_ADDED
+        return len(self._timed) + len(self.conditional) >= len(self._own) + MAX_ADDED
 
     def add(self, env: simpy.Environment, written: Mapping[str, Any], event: Event) -> None:
         self._add(env, _Entry(json.dumps(written), event))
@@ -56,16 +56,20 @@ class Timeline:
                 del self.conditional[entry]
             self._act(entry.event, tick)
 
-    def save(self) -> list[dict[str, Any]]:
+    def save(self) -> dict[str, Any]:
         entries = (*self._timed, *self.conditional)
-        return [{"event": json.loads(entry.written), "held": entry.held} for entry in entries]
+        return {"known": self._marks, "waiting": [[entry.written, entry.held] for entry in entries]}
 
-    def load(self, env: simpy.Environment, saved: Iterable[Mapping[str, Any]]) -> None:
+    def load(self, env: simpy.Environment, saved: Mapping[str, Any], since: int) -> None:
+        """Take what was waiting, and the scenario's events from tick `since` on that were not known then."""
         self._timed, self.conditional = {}, {}
-        for item in saved:
-            written = json.dumps(item["event"])
-            event = self._parsed.get(written) or self._scenario.parse_event(item["event"])
-            self._add(env, _Entry(written, event, item["held"]))
+        parsed, known = dict(self._own), set(saved["known"])
+        for written, held in saved["waiting"]:
+            event = parsed.get(written) or self._scenario.parse_event(json.loads(written))
+            self._add(env, _Entry(written, event, held))
+        for (written, event), mark in zip(self._own, self._marks, strict=True):
+            if mark not in known and (event.when or ticks(event.at or 0.0) >= since):
+                self._add(env, _Entry(written, event))
 
     def _add(self, env: simpy.Environment, entry: _Entry) -> None:
         if entry.event.when:

@@ -1,12 +1,15 @@
 """`plantsim run`."""
 
+from contextlib import suppress
 from pathlib import Path
 from typing import Annotated
 
 import typer
 
+from plantsim.cli.errors import INTERRUPTED, fail
+from plantsim.cli.progress import advance
 from plantsim.cli.shared import ControllerFiles, ScenarioName, load_scenario, read_seconds, start
-from plantsim.cli.summary import conclude
+from plantsim.cli.summary import conclude, recovery
 
 
 def command(
@@ -34,16 +37,19 @@ def command(
     controller: ControllerFiles = None,
 ) -> None:
     """Run a scenario flat out, print a summary and write the results."""
-    from contextlib import suppress
 
-    from plantsim.cli.progress import advance
     from plantsim.simulation import RUN_ERRORS
 
+    if interval and not out:
+        fail("--interval needs --out")
     changes = {"duration": duration and f"{duration!r} s", "seed": seed}
     loaded = load_scenario(
         scenario, controller, {key: new for key, new in changes.items() if new is not None}
     )
-    simulation = start(loaded, out=out, interval=interval if out else None)
-    with suppress(*RUN_ERRORS):  # the results up to there are written, and say why the run stopped
-        advance(simulation, loaded.duration)
+    simulation = start(loaded, out=out, interval=interval)
+    try:
+        with suppress(*RUN_ERRORS):  # the results up to there are written, and say why the run stopped
+            advance(simulation, loaded.duration)
+    except KeyboardInterrupt:
+        fail(f"interrupted at {simulation.time:.10g} s{recovery(simulation)}", INTERRUPTED)
     conclude(simulation)

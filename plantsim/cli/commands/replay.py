@@ -1,0 +1,50 @@
+"""`plantsim replay`."""
+
+from pathlib import Path
+from typing import Annotated
+
+import typer
+
+from plantsim.cli.errors import RUN_FAILED, fail
+from plantsim.cli.progress import progress_bar
+from plantsim.cli.shared import ControllerFiles, compile_notice, load_controllers, printable
+from plantsim.cli.summary import conclude
+
+
+def command(
+    journal: Annotated[
+        Path, typer.Argument(metavar="JOURNAL", help="A journal, or the folder that a run wrote to.")
+    ],
+    out: Annotated[
+        Path | None, typer.Option(metavar="DIR", help="Write the results and the report to this folder.")
+    ] = None,
+    controller: ControllerFiles = None,
+) -> None:
+    """Repeat a recorded run from its journal, and check that it comes out the same."""
+    import plantsim
+    from plantsim.simulation.replay import Replay
+
+    load_controllers(controller)
+    compile_notice()
+    replay = Replay(journal, out)
+    with progress_bar(len(replay.entries)) as show:
+        replay.play(show)
+    same_release = replay.version == plantsim.__version__
+    print(f"Replayed {printable(replay.path)}")
+    if not replay.complete:
+        print("The run was cut short, and this is as far as its journal goes.")
+    if replay.differs_at is None:
+        if replay.checks:
+            print(f"The state matches the journal bit for bit ({replay.checks} of {replay.checks} checks).")
+    elif not same_release:
+        print(f"Release {printable(replay.version)} wrote the journal, so the results may differ slightly.")
+    print()
+    try:
+        conclude(replay.simulation)
+    finally:
+        if replay.differs_at is not None and same_release:
+            fail(
+                f"the replay differs from the journal by {replay.differs_at:.10g} s: it comes from another "
+                "machine, or it or a controller's code has been changed",
+                RUN_FAILED,
+            )
