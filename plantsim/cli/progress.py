@@ -10,7 +10,7 @@ if TYPE_CHECKING:
     from plantsim.simulation import Simulation
 
 _DELAY = 1.0  # s: a run that is over by then shows no bar
-_PIECE = 0.2  # s of wall clock between two looks at the bar, and at Ctrl-C, which the kernel cannot hear
+_PIECE = 0.2  # s of wall clock between two moves of the bar
 
 
 @contextmanager
@@ -24,11 +24,13 @@ def progress_bar(total: float) -> Iterator[Callable[[float], None]]:
 
     columns = rich.BarColumn(), rich.TaskProgressColumn(), rich.TimeRemainingColumn()
     bar = rich.Progress("Running", *columns, console=Console(stderr=True), transient=True, auto_refresh=False)
-    task, begun = bar.add_task("", total=total), time.monotonic()
+    task, due = bar.add_task("", total=total), time.monotonic() + _DELAY
 
     def show(done: float) -> None:
-        bar.update(task, completed=done, refresh=True)
-        if time.monotonic() - begun > _DELAY:
+        nonlocal due
+        if time.monotonic() >= due:
+            due = time.monotonic() + _PIECE / 2
+            bar.update(task, completed=done, refresh=True)
             bar.start()
 
     try:

@@ -78,9 +78,10 @@ class Recorder:
         """The times and the rows, ending with the present step."""
         steps, rows = self._steps[: self._count], self._rows[: self._count]
         if steps[-1] == self._solver.steps:
-            return steps * self._solver.time_step, rows.copy()
-        steps = np.append(steps, self._solver.steps)
-        return steps * self._solver.time_step, np.vstack([rows, self._solver.values])
+            rows = rows.copy()
+        else:
+            steps, rows = np.append(steps, self._solver.steps), np.vstack([rows, self._solver.values])
+        return steps.astype(np.float64) * self._solver.time_step, rows
 
     def _stride(self, interval: float) -> int:
         return max(math.ceil(interval / self._solver.time_step - 1e-6), 1)

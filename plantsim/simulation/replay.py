@@ -59,6 +59,7 @@ class Replay:
             self.checks += 1
             if not (self._stopped if "error" in entry else agrees) and self.differs_at is None:
                 self.differs_at = entry["time_ns"] / SECOND
+            self._stopped |= "error" in entry
 
     def _advance(self, tick: int) -> None:
         ahead = (tick - ticks(self.simulation.time)) / SECOND

@@ -194,4 +194,4 @@ def _rows(path: Path, skip: int) -> Iterator[np.ndarray]:
 def _envelope(grid: dict[str, Any], points: Iterator[np.ndarray]) -> Envelope:
     columns = np.array([next(points) for _ in grid["head_initial"]]).T
     arrays = dict(zip(_ENVELOPE_COLUMNS, columns, strict=True), head_initial=np.array(grid["head_initial"]))
-    return Envelope(**grid | arrays)
+    return Envelope(**{**grid, **arrays})

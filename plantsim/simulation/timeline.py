@@ -33,6 +33,8 @@ class Timeline:
         self._scenario, self._source, self._act = scenario, source, act
         written = scenario.document["events"] if scenario.events else ()
         self._own = list(zip(map(json.dumps, written), scenario.events, strict=True))
+        hidden = scenario.exercise.events if scenario.exercise else ()
+        self._own += [(json.dumps(event), scenario.parse_event(event)) for event in hidden]
         self._marks = [checksum(text)[:12] for text, _ in self._own]
         self._timed: dict[_Entry, None] = {}
         self.conditional: dict[_Entry, Test] = {}
