@@ -22,7 +22,7 @@ _KEYS_OF_ACTION = {"set": {"to", "over"}, "fault": {"kind", "value", "over"}, "c
 
 
 class EventSettings(Settings):
-    """Something that happens `at` a time or `when` a condition holds. Its action is `set`, `fault` or `clear`."""
+    """Something that happens `at` a time or `when` a condition holds: a `set`, `fault` or `clear`."""
 
     at: Time | None = None
     """The time since the start."""
@@ -123,7 +123,7 @@ def _with_fault(event: Event, scenario: "Scenario", reader: Reader) -> Event:
     if event.over is not None and (kind != "drift" or not event.over):
         reader.refuse("over", "only a drift has an over, which must be more than zero")
     with reader.field("value"):
-        event = replace(event, value=_size(event.written.value, kind, fault))
+        return replace(event, value=_size(event.written.value, kind, fault))
     return event
 
 

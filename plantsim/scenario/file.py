@@ -1,5 +1,6 @@
 """The keys of a scenario file."""
 
+from collections.abc import Mapping
 from typing import Annotated, Any, Literal
 
 from pydantic import Field
@@ -41,15 +42,15 @@ class ScenarioFile(Heading):
     """The liquid (default: water at 20 °C)."""
     solver: SolverSettings | None = None
     """How the transient is computed."""
-    nodes: dict[str, Node] = {}
+    nodes: Mapping[str, Node] = {}
     """The places where equipment meets, by name."""
-    equipment: dict[str, Equipment] = {}
+    equipment: Mapping[str, Equipment] = {}
     """Links, which have `from` and `to`, and vessels and fittings, which have `at`, by name."""
-    sensors: dict[str, SensorSettings] = {}
+    sensors: Mapping[str, SensorSettings] = {}
     """The instruments, by tag."""
-    controllers: dict[str, Any] = {}
+    controllers: Mapping[str, Any] = {}
     """The controllers, by tag."""
-    alarms: dict[str, Alarm] = {}
+    alarms: Mapping[str, Alarm] = {}
     """The alarms, by tag. One that is named like a controller's own alarm takes its place."""
     events: tuple[EventSettings, ...] = ()
     """The timeline."""

@@ -20,6 +20,12 @@ def bundled() -> dict[str, Path]:
     return dict(sorted((path.stem, path) for path in folder.glob("*.yaml")))
 
 
+def title_of(path: Path) -> str:
+    """A scenario's own title, without the wait for checking it."""
+    title = read_yaml(path, Findings()).child("title")
+    return str(title.value) if title else ""
+
+
 def find(name: str | Path) -> Path:
     """The file that a path or a bundled name stands for. A file wins, but not a folder of results."""
     path = Path(name)

@@ -100,7 +100,7 @@ def _cell(cells: list[str], index: int | None) -> str:
 
 
 def _has_decimal_commas(file: str, rows: list[Row], delimiter: str) -> bool:
-    """Whether `,` marks decimals. `1,650` and `1.650` count only where other cells or the delimiter settle it."""
+    """Whether `,` marks decimals. `1,650` counts only where other cells or the delimiter settle it."""
     numbers = [(line, found[0]) for line, cells in rows for cell in cells if (found := _NUMBER.match(cell))]
     marks = {
         mark for _, number in numbers if not _GROUPED.fullmatch(number) for mark in ".," if mark in number

@@ -1,7 +1,9 @@
 """Reads YAML 1.2, or JSON, into a tree.
 
-libyaml supplies the syntax. The tree is built here, so that lines are kept, duplicate keys are noticed,
-aliases are counted, and no tag can construct an object.
+libyaml supplies the syntax: ruamel.yaml's parser takes 25 times as long, which is seconds for an imported
+network. PyYAML's own types are those of YAML 1.1, and go unused. The tree is built here, so that values mean
+what YAML 1.2 says, lines are kept, duplicate keys are noticed, aliases are counted, and no tag can construct
+an object.
 """
 
 import json
@@ -27,7 +29,7 @@ _SURROGATES = re.compile(r"(?<!\\)\\ud[89ab]\w\w\\ud[c-f]\w\w", re.IGNORECASE)
 _HINTS = {
     "mapping values are not allowed": "check the indentation, and put text that holds ': ' in quotes",
     "cannot start any token": "put text that starts with a sign such as % or @ in quotes",
-    "did not find expected key": "check the indentation, and quote a text as a whole if it starts with a quote",
+    "did not find expected key": "check the indentation, and quote all of a text that starts with a quote",
     "could not find expected ':'": "a key needs a colon and a space after it",
 }
 

@@ -1,0 +1,110 @@
+"""Junctions, reservoirs, tanks and emitters."""
+
+import math
+from collections import defaultdict
+from itertools import pairwise
+
+from plantsim import units
+from plantsim.hydraulics.network import groups
+from plantsim.studies.epanet.draft import Draft, Entry
+from plantsim.studies.epanet.model import STILL, Model, Node, rounded
+
+_VAPOUR_HEAD = -10.0  # m of water
+
+
+def add_nodes(draft: Draft) -> dict[str, float]:
+    """Add every node, and give the heads in metres that the scenario should start with."""
+    model = draft.model
+    joints, heads = _joints(model), {}
+    shut_in, starved = _cut_off(model)
+    for node in model.nodes.values():
+        name = draft.node_names[node.name]
+        entry = draft.nodes[name] = {"type": "junction", "elevation": model.text(node.elevation, "length")}
+        if node.position:
+            draft.coordinates[name] = node.position
+        if node.name in starved:
+            draft.note(
+                "Nodes that closed links cut off from every supply draw nothing, and are just full", name
+            )
+            continue
+        heads[name] = model.si(node.head, "length")
+        if node.kind == "reservoir":
+            entry |= {"type": "reservoir", "head": model.text(node.head, "length")}
+            entry["elevation"] = model.text(min(node.head, joints[node.name]), "length")
+            draft.note("Pipes join a reservoir at the elevation of its lowest neighbour", name)
+        elif node.kind == "tank":
+            draft.equipment[draft.fresh(f"{name}-tank")] = _tank(draft, node)
+        else:
+            entry |= _draw(draft, node)
+        if node.name in shut_in:
+            entry["pressure"] = model.text(node.head - node.elevation, "pressure")
+    return heads
+
+
+def below_vapour(model: Model, heads: dict[str, float], draft: Draft) -> list[str]:
+    """The junctions at which EPANET's pressure is one that water cannot have."""
+    named = ((draft.node_names[node.name], node) for node in model.nodes.values() if node.kind == "junction")
+    return [
+        name
+        for name, node in named
+        if name in heads
+        and model.si(node.head - node.elevation, "length") * model.specific_gravity < _VAPOUR_HEAD
+    ]
+
+
+def _joints(model: Model) -> dict[str, float]:
+    lowest: dict[str, float] = defaultdict(lambda: math.inf)
+    for link in model.links:
+        for end, other in (link.ends, link.ends[::-1]):
+            lowest[end] = min(lowest[end], model.nodes[other].elevation)
+    return lowest
+
+
+def _cut_off(model: Model) -> tuple[set[str], set[str]]:
+    """One node of each part that is shut in, and all nodes of those in which EPANET's heads mean nothing."""
+    joining = (
+        (link.ends[0], link.ends[1])
+        for link in model.links
+        if link.status != "closed" and (link.kind != "pump" or model.flows(link))
+    )
+    shut_in, starved = set(), set()
+    for group in groups(model.nodes, joining):
+        nodes = [model.nodes[name] for name in group]
+        if all(node.kind == "junction" for node in nodes):
+            if abs(model.si(sum(node.demand + node.emitted for node in nodes), "flow")) > STILL:
+                starved.update(group)
+            else:
+                shut_in.add(group[0])
+    return shut_in, starved
+
+
+def _draw(draft: Draft, node: Node) -> Entry:
+    """Its demand. An emitter becomes an orifice with the same flow at the present pressure."""
+    model, name = draft.model, draft.node_names[node.name]
+    head, demand = node.head - node.elevation, node.demand
+    flow, at = (node.emitted, head) if node.emitted > 0 and head > 0 else (node.emitter, 1.0)
+    if head <= 0:
+        demand += node.emitted  # EPANET's emitters suck water in
+    if flow > 0:
+        area = model.si(flow, "flow") / math.sqrt(2 * units.GRAVITY * model.si(at, "length"))
+        orifice = {"type": "orifice", "at": name, "cda": f"{rounded(max(area * 1e6, 0.001)):g} mm2"}
+        draft.equipment[draft.fresh(f"{name}-emitter")] = orifice
+        if model.emitter_exponent != 0.5 or "LEAKAGE" in model.sections:
+            draft.note(
+                "Emitters and leaks follow the square root of the pressure from their present flow", name
+            )
+    return {"demand": model.text(demand, "flow")} if demand else {}
+
+
+def _tank(draft: Draft, node: Node) -> Entry:
+    model, name, level = draft.model, draft.node_names[node.name], node.head - node.elevation
+    size = {"diameter": model.text(node.diameter, "length")}
+    if len(node.volumes) > 1:
+        spans = list(pairwise(node.volumes))
+        (low, less), (high, more) = next((span for span in spans if level < span[1][0]), spans[-1])
+        size = {"area": model.text((more - less) / (high - low), "area")}
+        draft.note("A tank with a volume curve keeps the cross-section of its present level", name)
+    draft.note("Tanks overflow at their maximum level and drain to their bottom, where EPANET shuts them off")
+    height = max(node.height, level, 1.0 if node.height <= 0 else 0.0)
+    levels = {"height": model.text(height, "length"), "level": model.text(round(max(level, 0), 8), "length")}
+    return {"type": "storage_tank", "at": name} | size | levels

@@ -1,0 +1,84 @@
+"""Pumps, in each of EPANET's forms: one point, three points, many points, or a constant power."""
+
+import math
+from itertools import pairwise
+
+from plantsim import units
+from plantsim.studies.epanet.draft import Draft, Entry
+from plantsim.studies.epanet.links import OPEN_LOSS
+from plantsim.studies.epanet.model import Link, Model, rounded
+
+Point = tuple[float, float]
+
+_ROWS = 8  # of a curve that EPANET has as a formula
+_USUAL_HEAD = 30.0  # m
+_USUAL_VELOCITY = 2.5  # m/s
+
+
+def add_pump(draft: Draft, link: Link) -> None:
+    model, name = draft.model, draft.link_names[link.name]
+    speed, delivers = link.setting or 1.0, model.flows(link) and link.flow > 0
+    duty = (link.flow / speed, -model.drop(link) / speed**2) if delivers else None
+    rated, curve = _by_power(draft, link, duty) if link.form == "power" else _by_curve(link, duty)
+    rpm = 1450 if model.metric else 1780
+    entry: Entry = {"type": "pump"} | draft.ends(link)
+    entry |= {"rated_flow": model.text(rated[0], "flow"), "rated_head": model.text(rated[1], "length")}
+    entry |= {"rated_speed": f"{rpm} rpm", "curves": "radial"}
+    entry["efficiency"] = f"{min(max(link.efficiency * 100, 5), 100):.3g} %"
+    if speed != 1:
+        entry["speed_setpoint"] = f"{rounded(speed * 100):g} %"
+    if curve:
+        entry["head_curve"] = [[model.text(q, "flow", 6), model.text(h, "length", 6)] for q, h in curve]
+    draft.equipment[name] = entry
+    draft.note(f"Pumps are radial, at {rpm} rpm, with Thorley's inertia and an ideal check valve", name)
+    if link.status == "closed" or not (delivers or curve):
+        entry["running"] = False
+        if model.drop(link) > 0:
+            draft.insert(name, "to", _shut_valve(model, rated[0]))
+            draft.note("An idle pump that water would run through has a shut valve after it", name)
+
+
+def _shut_valve(model: Model, flow: float) -> Entry:
+    bore = math.sqrt(4 / math.pi * model.si(flow, "flow") / _USUAL_VELOCITY) / model.si(1, "bore")
+    diameter = model.text(bore, "bore", 2)
+    return {"type": "valve", "diameter": diameter, "loss_coefficient": OPEN_LOSS, "position": "0 %"}
+
+
+def _by_power(draft: Draft, link: Link, duty: Point | None) -> tuple[Point, list[Point]]:
+    model, name = draft.model, draft.link_names[link.name]
+    if duty:
+        draft.note("A pump of constant power is rated at its present flow and head", name)
+        return duty, []
+    draft.note(
+        f"An idle pump of constant power is rated at its present lift, or {_USUAL_HEAD:g} m if more", name
+    )
+    head = max(-model.si(model.drop(link), "length"), _USUAL_HEAD)
+    flow = model.si(link.power, "power") / (model.density * units.GRAVITY * head)
+    return (rounded(flow / model.si(1, "flow"), 3), rounded(head / model.si(1, "length"), 3)), []
+
+
+def _by_curve(link: Link, duty: Point | None) -> tuple[Point, list[Point]]:
+    """The rated point, and a curve that passes through the duty point."""
+    points = [(flow, head) for flow, head in link.curve]
+    if link.form == "function":
+        rated = points[len(points) // 2]
+        points = _sampled(points if len(points) == 3 else [(0, 1.33334 * rated[1]), rated, (2 * rated[0], 0)])
+    else:
+        (flow, head), (next_flow, next_head) = points[:2]
+        if flow > 0:  # EPANET carries the first segment on to shut-off
+            points.insert(0, (0.0, head - flow * (next_head - head) / (next_flow - flow)))
+        middles = [((a[0] + b[0]) / 2, (a[1] + b[1]) / 2) for a, b in pairwise(points)]
+        rated = max(points + middles, key=lambda point: point[0] * point[1])
+    if duty:
+        # A corner of the curve right beside the duty point would be rounded off across it.
+        points = sorted([duty, *(p for p in points if not p[0] or abs(p[0] - duty[0]) > 0.1 * rated[0])])
+    return rated, points
+
+
+def _sampled(points: list[Point]) -> list[Point]:
+    """EPANET's H = A − B Q^C through three points, from shut-off to no head."""
+    (_, shut_off), (flow, head), (last_flow, last_head) = points
+    power = math.log((shut_off - last_head) / (shut_off - head)) / math.log(last_flow / flow)
+    reach = min((shut_off / (shut_off - head)) ** (1 / max(power, 0.1)), 4.0) * flow
+    flows = [rounded(reach * row / _ROWS, 3) for row in range(_ROWS + 1)]
+    return [(q, rounded(shut_off - (shut_off - head) * (q / flow) ** power, 6)) for q in flows]
