@@ -104,21 +104,24 @@ class Comparison(Condition):
             if if_bad is None:
                 return lambda: compare(left.value, right.value + margin)
             return lambda: if_bad if left.bad or right.bad else compare(left.value, right.value + margin)
-        test = self._against(left, self.right + margin, binding.moment)
-        return test if if_bad is None else lambda: if_bad if left.quality == "bad" else test()
+        return self._against(left, self.right + margin, binding)
 
-    def _against(self, reading: Reading, limit: float, moment: Moment) -> Test:
-        compare = _OPERATORS[self.operator]
-        if moment == "now":
-            return lambda: compare(reading.value, limit)
-        if self.operator in ("==", "!="):
-            equal = self.operator == "=="
-            if equal == (moment == "any"):
-                return lambda: (reading.low <= limit <= reading.high) == equal
-            return lambda: (reading.low == limit == reading.high) == equal
-        if (self.operator[0] == ">") == (moment == "any"):
-            return lambda: compare(reading.high, limit)
-        return lambda: compare(reading.low, limit)
+    def _against(self, reading: Reading, limit: float, binding: Binding) -> Test:
+        """One flat function for each case, since alarms and expectations call them in every scan."""
+        compare, any_moment = _OPERATORS[self.operator], binding.moment == "any"
+        instead, bad = bool(binding.if_bad), None if binding.if_bad is None else "bad"
+        if binding.moment == "now":
+            return lambda: instead if reading.quality == bad else compare(reading.value, limit)
+        if self.operator not in ("==", "!="):
+            if (self.operator[0] == ">") == any_moment:
+                return lambda: instead if reading.quality == bad else compare(reading.high, limit)
+            return lambda: instead if reading.quality == bad else compare(reading.low, limit)
+        equal = self.operator == "=="
+        if equal == any_moment:
+            return lambda: (
+                instead if reading.quality == bad else (reading.low <= limit <= reading.high) == equal
+            )
+        return lambda: instead if reading.quality == bad else (reading.low == limit == reading.high) == equal
 
 
 @dataclass(frozen=True)

@@ -36,7 +36,8 @@ class Task:
         self.reads = frozenset(wire.name for wire in wires if not wire.output)
         self.outputs = frozenset(wire.name for wire in wires if wire.output)
         self.memory = controller.memory(mode=controller.mode, state=controller.states[0])
-        self._io = IO(self.memory, outputs, self.outputs, period, log)
+        self._io = IO(self.memory, outputs, self.outputs, period, lambda message: self._log(message))
+        self._log = log
         self._targets = controller.targets()
         self._show, self._scan = controller.show, controller.scan
         points = controller.tags()
@@ -50,7 +51,9 @@ class Task:
     def start(self, readings: Mapping[str, Reading]) -> None:
         """Connect it to the plant's readings, which must show the steady state."""
         self._io.tags = {name: readings[name] for name in self.reads}
+        log, self._log = self._log, lambda message: None  # the state that it begins in is not a change
         self._call(self.controller.adopt)
+        self._log = log
 
     def scan(self, time: float) -> None:
         self._io.time = time
