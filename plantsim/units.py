@@ -96,6 +96,9 @@ _KINDS = {
     "W": ("a power", "kW, hp"),
     "kg*m2": ("a moment of inertia", "kg*m2, lb*ft2"),
     "K": ("a temperature", "degC, degF, K"),
+    "kg/m3": ("a density", "kg/m3, lb/ft3"),
+    "m2/s": ("a viscosity", "cSt, m2/s"),
+    "1/s": ("a rate", "%/d, 1/s"),
 }
 _QUANTITY = re.compile(r"([-+]?(?:\d+\.?\d*|\.\d+)(?:[eE][-+]?\d+)?)\s*(.*)", re.DOTALL)
 _FACTOR = re.compile(r"\s*([*/]?)\s*(nm3|mh2o|[a-z]+)(?:(?:\^|\*\*)?(-?[1-4]))?\s*", re.IGNORECASE | re.ASCII)
@@ -149,6 +152,11 @@ def _measure(unit: str) -> Any:
     return result.to_root_units()
 
 
+def kind_of(si: str) -> str:
+    """Such as "a length"."""
+    return _KINDS.get(si, ("a quantity", si))[0]
+
+
 def factor(unit: str) -> float:
     """How many of its SI unit make one `unit`."""
     return float(_measure(unit).magnitude)
@@ -171,8 +179,7 @@ def scale(unit: str, si: str, *, absolute: bool = False) -> tuple[float, float]:
         plain = re.sub(r"(?i)^(kg|lb)(?=\s*/\s*[a-z]+\^?2$)", r"\1f", plain)
     given, wanted = _measure(plain), _measure(si)
     if not plain or given.dimensionality != wanted.dimensionality:
-        kind, usual = _KINDS.get(si, ("a quantity", si))
-        raise UnitError(f"expected {kind} ({usual}), not '{unit}'")
+        raise UnitError(f"expected {kind_of(si)} ({_KINDS.get(si, ('', si))[1]}), not '{unit}'")
     return float(given.magnitude / wanted.magnitude), offset
 
 

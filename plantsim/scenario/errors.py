@@ -86,3 +86,8 @@ def unknown(name: str, what: str, known: Iterable[str]) -> str:
     if near := nearest(name, names):
         return f"{text}; did you mean '{near}'?"
     return f"{text}; choose from {', '.join(names)}" if 0 < len(names) <= 30 else text
+
+
+def some(names: Sequence[str], most: int = 6) -> str:
+    """The first few names, and how many more there are."""
+    return ", ".join(names[:most]) + (f" and {len(names) - most} more" if len(names) > most else "")

@@ -4,11 +4,10 @@ from collections import defaultdict
 from typing import Any
 
 from plantsim.scenario import names
+from plantsim.scenario.errors import some
 from plantsim.studies.epanet.model import Link, Model
 
 Entry = dict[str, Any]
-
-_NAMES_SHOWN = 6
 
 
 class Draft:
@@ -71,9 +70,4 @@ class Draft:
 
     @property
     def notes(self) -> list[str]:
-        return [f"{text}: {_some(found)}." if found else f"{text}." for text, found in self._notes.items()]
-
-
-def _some(found: list[str]) -> str:
-    more = len(found) - _NAMES_SHOWN
-    return ", ".join(found[:_NAMES_SHOWN]) + (f" and {more} more" if more > 0 else "")
+        return [f"{text}: {some(found)}." if found else f"{text}." for text, found in self._notes.items()]

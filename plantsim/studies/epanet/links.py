@@ -18,6 +18,9 @@ _SET_POINTS = {"PRV": "downstream_pressure", "PSV": "upstream_pressure", "FCV": 
 def add_pipe(draft: Draft, link: Link, wave_speed: str) -> None:
     model, name = draft.model, draft.link_names[link.name]
     bore = model.text(link.diameter, "bore")
+    if model.is_placeholder(link):
+        draft.note("A pipe with next to no bore, which marks a candidate in a design study, has 0.1 mm", name)
+        bore = "0.1 mm"
     entry = {"type": "pipe"} | draft.ends(link) | {"length": model.text(link.length, "length")}
     entry |= {"diameter": bore, "wave_speed": wave_speed} | _friction(draft, link)
     velocity_head = model.velocity_head(link, link.diameter)
@@ -114,10 +117,12 @@ def add_valve(draft: Draft, link: Link, widest: dict[str, float]) -> None:
 
 def _regulates(model: Model, link: Link) -> bool:
     """Whether a control valve with this set point would do what the link does now."""
-    if link.kind not in _SET_POINTS or link.status == "active":
-        return link.kind in _SET_POINTS
-    if not link.setting or (model.flows(link) and link.flow < 0):  # a fixed status has no setting
+    if link.kind not in _SET_POINTS or (model.flows(link) and link.flow < 0):
         return False
+    if link.kind == "FCV" and link.flow > 1.001 * link.setting:  # the demands beyond it override it
+        return False
+    if link.status == "active" or not link.setting:  # a fixed status has no setting
+        return link.status == "active"
     if link.status == "open" or model.drop(link) <= 0:
         return True
     upstream, downstream = (model.nodes[end].head - model.nodes[end].elevation for end in link.ends)

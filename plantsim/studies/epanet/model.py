@@ -84,6 +84,9 @@ class Model:
         """The head lost from its first node to its second."""
         return self.nodes[link.ends[0]].head - self.nodes[link.ends[1]].head
 
+    def is_placeholder(self, link: Link) -> bool:
+        return link.kind == "pipe" and self.si(link.diameter, "bore") < 1e-4
+
     def flows(self, link: Link) -> bool:
         return abs(self.si(link.flow, "flow")) > STILL
 

@@ -10,6 +10,7 @@ from plantsim.studies.epanet.draft import Draft, Entry
 from plantsim.studies.epanet.model import STILL, Model, Node, rounded
 
 _VAPOUR_HEAD = -10.0  # m of water
+_TALLEST = 2000.0  # a scenario takes more for a slip, where a modeller means "never full"
 
 
 def add_nodes(draft: Draft) -> dict[str, float]:
@@ -65,7 +66,8 @@ def _cut_off(model: Model) -> tuple[set[str], set[str]]:
     joining = (
         (link.ends[0], link.ends[1])
         for link in model.links
-        if link.status != "closed" and (link.kind != "pump" or model.flows(link))
+        if link.status != "closed" and (link.kind in ("pipe", "TCV") or model.flows(link))
+        if not model.is_placeholder(link)
     )
     shut_in, starved = set(), set()
     for group in groups(model.nodes, joining):
@@ -105,6 +107,6 @@ def _tank(draft: Draft, node: Node) -> Entry:
         size = {"area": model.text((more - less) / (high - low), "area")}
         draft.note("A tank with a volume curve keeps the cross-section of its present level", name)
     draft.note("Tanks overflow at their maximum level and drain to their bottom, where EPANET shuts them off")
-    height = max(node.height, level, 1.0 if node.height <= 0 else 0.0)
+    height = max(min(node.height, _TALLEST), level) or 1.0
     levels = {"height": model.text(height, "length"), "level": model.text(round(max(level, 0), 8), "length")}
     return {"type": "storage_tank", "at": name} | size | levels

@@ -69,6 +69,8 @@ def _by_curve(link: Link, duty: Point | None) -> tuple[Point, list[Point]]:
             points.insert(0, (0.0, head - flow * (next_head - head) / (next_flow - flow)))
         middles = [((a[0] + b[0]) / 2, (a[1] + b[1]) / 2) for a, b in pairwise(points)]
         rated = max(points + middles, key=lambda point: point[0] * point[1])
+    if points[0][1] > 5 * rated[1]:  # EPANET's middle point is then no design point
+        rated = max(points, key=lambda point: point[0] * point[1])
     if duty:
         # A corner of the curve right beside the duty point would be rounded off across it.
         points = sorted([duty, *(p for p in points if not p[0] or abs(p[0] - duty[0]) > 0.1 * rated[0])])
