@@ -1,7 +1,6 @@
 """The end of a run: its files, its summary and its exit status."""
 
 from collections.abc import Iterator
-from pathlib import Path
 from typing import TYPE_CHECKING
 
 import typer
@@ -18,8 +17,10 @@ _VERDICTS = {"passed": "pass", "failed": "FAIL", "untriggered": "NOT TRIGGERED",
 
 def conclude(simulation: "Simulation") -> None:
     """Write the results if it has a folder for them, print the summary, and exit unless all went well."""
+    from plantsim.studies.report import write_report
+
     try:
-        results = simulation.finish(_write_report)
+        results = simulation.finish(write_report)
     except OSError as error:
         print_summary(simulation.results())
         fail(f"{error.filename or simulation.out}: {error.strerror}{recovery(simulation)}", RUN_FAILED)
@@ -44,9 +45,8 @@ def print_summary(results: "Results") -> None:
     scenario = results.scenario
     print(printable(scenario.title or scenario.name))
     print(f"{results.time:.10g} s simulated, at a time step of {results.time_step:.4g} s")
-    if extremes := list(_extremes(results)):
-        print()
-        print_table(("", "value", "where"), extremes)
+    print()
+    print_table(("", "gauge", "where", "when"), _extremes(results))
     for heading, lines in (
         ("Warnings", results.warnings),
         ("Alerts", list(_alerts(results))),
@@ -56,22 +56,14 @@ def print_summary(results: "Results") -> None:
             print(f"\n{heading}", *(f"  {printable(line)}" for line in lines), sep="\n")
 
 
-def _extremes(results: "Results") -> Iterator[tuple[str, str, str]]:
-    """The extreme pressures anywhere: at a node, which has their time, or else along a pipe."""
-    fluid, nodes = results.scenario.network.fluid.properties, results.scenario.network.nodes
-    for word, side, sign in (("Highest", "max", 1.0), ("Lowest", "min", -1.0)):
-        found = []
-        for name, node in nodes.items():
-            if node.type == "junction":
-                extreme = results.extremes[f"{name}.pressure"]
-                found.append((getattr(extreme, side), f"{name}, at {getattr(extreme, f'{side}_time'):.6g} s"))
-        for name, pipe in results.envelopes.items():
-            pressures = (getattr(pipe, f"head_{side}") - pipe.elevation) * fluid.weight
-            point = (sign * pressures).argmax()
-            found.append((pressures[point], f"{name}, {pipe.distance[point]:.5g} m along"))
-        if found:
-            pressure, place = max(found, key=lambda each: round(sign * each[0], 2))
-            yield f"{word} pressure", f"{round(pressure / 1e5, 3) + 0.0:.3f} bar", place
+def _extremes(results: "Results") -> Iterator[tuple[str, str, str, str]]:
+    from plantsim.studies.peaks import peak
+
+    for word, end in (("Highest", "max"), ("Lowest", "min")):
+        found = peak(results, end)
+        place = found.name if found.distance is None else f"{found.name}, {found.distance:.5g} m along"
+        bar = round(found.pressure / 1e5, 3) + 0.0
+        yield f"{word} pressure", f"{bar:.3f} bar", place, f"{found.time:.6g} s"
 
 
 def _alerts(results: "Results") -> Iterator[str]:
@@ -91,9 +83,3 @@ def _verdicts(results: "Results") -> Iterator[str]:
         yield f"{_VERDICTS[verdict.status]}: {verdict.name}"
         if not verdict.passed:
             yield f"    {verdict.message}"
-
-
-def _write_report(results: "Results", path: Path) -> None:
-    from plantsim.studies.report import write_report  # matplotlib is slow, and only a folder needs it
-
-    write_report(results, path)

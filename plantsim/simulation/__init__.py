@@ -3,7 +3,7 @@
 from plantsim.control import Origin
 from plantsim.control.annunciator import AlarmStatus
 from plantsim.scenario.catalog import Catalog, Tag, Target
-from plantsim.simulation.commands import Command, Instruction, Reply
+from plantsim.simulation.commands import Command, Reply
 from plantsim.simulation.events import Event, Value
 from plantsim.simulation.frames import ActiveFault, Frame, Sample, Truth, Usage
 from plantsim.simulation.observers import Observer
@@ -21,7 +21,6 @@ __all__ = [
     "Event",
     "Extreme",
     "Frame",
-    "Instruction",
     "Observer",
     "Origin",
     "Reply",

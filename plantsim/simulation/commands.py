@@ -2,10 +2,9 @@
 
 import math
 from collections import deque
-from collections.abc import Callable, Mapping
+from collections.abc import Callable
 from concurrent.futures import Future
 from dataclasses import dataclass
-from typing import Any
 
 import numpy as np
 
@@ -26,13 +25,6 @@ class Command:
 
 
 @dataclass(frozen=True)
-class Instruction:
-    """An instructor's event, written as in a scenario. Without `at` or `when` it happens at once."""
-
-    event: Mapping[str, Any]
-
-
-@dataclass(frozen=True)
 class Reply:
     """Whether a command or instruction was accepted, and if not, why."""
 
@@ -44,29 +36,29 @@ class Reply:
 
 
 class Queue:
-    """Requests from any thread, waiting for the plant's own."""
+    """Commands from any thread, waiting for the plant's own."""
 
     def __init__(self) -> None:
-        self.waiting: deque[tuple[Command | Instruction, Future[Reply]]] = deque()
+        self.waiting: deque[tuple[Command, Future[Reply]]] = deque()
 
-    def put(self, request: Command | Instruction) -> Future[Reply]:
+    def put(self, command: Command) -> Future[Reply]:
         reply: Future[Reply] = Future()
         if len(self.waiting) < MAX_WAITING:
-            self.waiting.append((request, reply))
+            self.waiting.append((command, reply))
         else:
             reply.set_result(Reply(False, f"too many commands: {MAX_WAITING} are waiting already"))
         return reply
 
     def refuse(self, reason: str) -> None:
-        self.serve(lambda request: Reply(False, reason))
+        self.serve(lambda command: Reply(False, reason))
 
-    def serve(self, answer: Callable[[Command | Instruction], Reply]) -> None:
+    def serve(self, answer: Callable[[Command], Reply]) -> None:
         """Answer those that are waiting now. More may come meanwhile, and must not hold up the plant."""
         for _ in range(len(self.waiting)):
-            request, reply = self.waiting.popleft()
+            command, reply = self.waiting.popleft()
             if reply.set_running_or_notify_cancel():
                 try:
-                    reply.set_result(answer(request))
+                    reply.set_result(answer(command))
                 except Exception as error:
                     reply.set_result(Reply(False, str(error)))
                     raise

@@ -19,7 +19,7 @@ from plantsim.scenario.errors import unknown
 from plantsim.simulation import display, result_files
 from plantsim.simulation.clock import SECOND, ticks
 from plantsim.simulation.collect import Collector
-from plantsim.simulation.commands import MAX_TEXT, Command, Instruction, Queue, Reply, plain
+from plantsim.simulation.commands import MAX_TEXT, Command, Queue, Reply, plain
 from plantsim.simulation.events import Event, Log
 from plantsim.simulation.frames import Frame, Sample, Truth
 from plantsim.simulation.journal import Journal
@@ -144,9 +144,9 @@ class Simulation:
                 self._loop.act(parsed, self._process.tick)
         return Reply(True)
 
-    def submit(self, request: Command | Instruction) -> Future[Reply]:
-        """From any thread, queue a request for the next scan boundary."""
-        return self._queue.put(request)
+    def submit(self, command: Command) -> Future[Reply]:
+        """From any thread, queue a command for the next scan boundary."""
+        return self._queue.put(command)
 
     def frame(self) -> Frame:
         """The plant now, with the extremes and the events since the previous call."""
@@ -280,10 +280,8 @@ class Simulation:
         if self._queue.waiting:
             self._queue.serve(self._answer)
 
-    def _answer(self, request: Command | Instruction) -> Reply:
-        if isinstance(request, Command):
-            return self.command(request.target, request.value, origin=request.origin)
-        return self.instruct(request.event)
+    def _answer(self, command: Command) -> Reply:
+        return self.command(command.target, command.value, origin=command.origin)
 
     def _write(self, **entry: Any) -> None:
         if self._journal:
