@@ -1,5 +1,6 @@
 """Generates docs/reference.md and the shipped JSON Schema from the models. Run it after changing one."""
 
+import re
 from pathlib import Path
 
 from plantsim import units
@@ -13,21 +14,12 @@ ROOT = Path(__file__).parents[2]
 INTRODUCTION = """\
 # Scenario reference
 
-Every key of a scenario file, format 1. [Modelling](modelling.md) shows how to write one. This page is generated
-from the models by `python tests/scenario/reference.py`.
+Every key of a scenario file, format 1. [Modelling](modelling.md) shows how to write one. This page is
+generated from the models by `python tests/scenario/reference.py`.
 
-A key with no default may be left out unless it is marked required. Signals are true values in SI, written
-`NAME.SIGNAL`; those marked as tags are seen by the control system too. Command targets are written `NAME.TARGET`.
+A key may be left out unless it is marked required. Signals are true values in SI, written `NAME.SIGNAL`.
+Those marked as tags are seen by the control system too. Command targets are written `NAME.TARGET`.
 """
-TITLES = {
-    "SolverSettings": "Solver",
-    "SensorSettings": "Sensor",
-    "EventSettings": "Event",
-    "ExpectationSettings": "Expectation",
-    "ExerciseSettings": "Exercise",
-    "HiddenEvent": "Hidden event",
-    "WaterBox": "Water box",
-}
 PLAIN = {"string": "text", "number": "number", "integer": "whole number", "boolean": "true or false"}
 # Targets that a device has only with a certain setting.
 CONDITIONAL = {"junction": {"demand": 0.0}}
@@ -55,7 +47,7 @@ class Page:
         return f"[{title.lower()}](#{title.lower().replace(' ', '-')}-keys)"
 
     def title(self, name):
-        return TITLES.get(name, name.rpartition("__")[2])
+        return re.sub(r"\B[A-Z]", r" \g<0>", name.rpartition("__")[2].removesuffix("Settings")).capitalize()
 
     def value(self, field):
         if "unit" in field:
@@ -99,11 +91,13 @@ class Page:
     def section(self, section):
         found = self.kinds[section]
         yield f"## {section.capitalize()}\n"
-        yield "Each has a `type`: " + ", ".join(f"[`{word}`](#{word})" for word in found) + ".\n"
+        suffix = " controller" * (section == "controllers")
+        links = (f"[`{word}`](#{word}{suffix.replace(' ', '-')})" for word in found)
+        yield f"Each has a `type`: {', '.join(links)}.\n"
         if section == "controllers":
             yield "[Controllers](controllers.md) describes their states, buttons, tags and alarms.\n"
         for word, model in found.items():
-            yield f"### {word}\n"
+            yield f"### {word}{suffix}\n"
             if (first := next(key for key in found if found[key] is model)) != word:
                 yield f"As [`{first}`](#{first}).\n"
                 continue
@@ -165,7 +159,7 @@ def unit_list():
     yield "## Units\n"
     yield "A unit is a product or quotient of these, with powers as in `m3/h` or `kg*m^2`:\n"
     yield ", ".join(f"`{name}`" for name in [*names, "%", "degC", "degF"]) + ".\n"
-    yield "`gal` is the US gallon, `t` the tonne, and `Nm3` gas at 0 °C and 1.01325 bar. 90 `deg` is fully open.\n"
+    yield "`gal` is the US gallon, `t` the tonne, and `Nm3` gas at 0 °C and 1.01325 bar.\n"
 
 
 def generated():
