@@ -89,7 +89,7 @@ def test_a_peak_between_scans(text, now, any_moment, every_moment):
         ("", "expected a name at the end"),
         ("PT-1O1 > 1 bar", "did you mean 'PT-101'"),
         ("PT-101 > 7", "needs a unit"),
-        ("PT-101 > 7 m", "cannot be converted"),
+        ("PT-101 > 7 m", "expected a pressure"),
         ("PT-101", "expected one of > >= < <= == != after PT-101"),
         ("PT-101 = 7 bar", "not '='"),
         ("PT-101 >", "expected a value"),
