@@ -3,6 +3,7 @@
 import json
 
 import yaml
+from hypothesis import strategies as st
 
 import plantsim
 from plantsim.scenario import from_document
@@ -59,6 +60,26 @@ alarms:
   PAL: {when: PT < 3 bar, message: Header pressure low}
 """)
 POWER_CUT = {"at": "1 s", "set": "mains.power", "to": False}
+STEPS = st.one_of(
+    st.sampled_from([0, 0.001, 0.03, 0.1, 0.25, 1, 3.7]),
+    st.tuples(
+        st.sampled_from(["P1.run", "P3.run", "K1.run", "LC.mode", "PAL.acknowledge"]), st.integers(0, 1)
+    ),
+    st.tuples(st.sampled_from(["V1.position", "XV.position"]), st.sampled_from([0, 35.5, 100, "wide"])),
+    st.sampled_from(
+        [
+            {"set": "mains.power", "to": False},
+            {"set": "mains.power", "to": True, "at": "4.05 s"},
+            {"set": "V1.position", "to": 20, "over": "2 s", "when": "header.pressure < 3 bar"},
+            {"fault": "P2", "kind": "trip"},
+            {"fault": "main", "kind": "burst", "at": "2.5 s"},
+            {"fault": "V1", "kind": "slow"},
+            {"clear": "P2"},
+            {"clear": "main"},
+        ]
+    ),
+)
+"""What may be done to the station, for `act`."""
 
 
 def line(**sections):
@@ -80,6 +101,16 @@ def saved(scenario, folder):
     path = folder / f"{scenario.name}.json"
     path.write_text(json.dumps(scenario.document))
     return path
+
+
+def act(simulation, step):
+    """Advance by a number, give a command from a pair, or take an instructor's event."""
+    if isinstance(step, dict):
+        assert simulation.instruct(step)
+    elif isinstance(step, tuple):
+        simulation.command(*step)
+    else:
+        simulation.advance(step)
 
 
 def logged(simulation, *kinds):

@@ -116,7 +116,8 @@ def _is_entry(entry: Any) -> bool:
         {"digest": str},
         {"error": str},
     )
-    return isinstance(entry, dict) and any(_has(entry, shape | {"time_ns": int}) for shape in shapes)
+    timed = isinstance(entry, dict) and _has(entry, {"time_ns": int}) and 0 <= entry["time_ns"] < 2**63
+    return timed and any(_has(entry, shape) for shape in shapes)
 
 
 def _has(entry: dict[str, Any], shape: dict[str, Any]) -> bool:

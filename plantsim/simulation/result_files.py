@@ -46,14 +46,14 @@ def write(results: Results, journal: Path, report: Writer | None) -> None:
             except OSError as error:
                 error.filename = str(folder / name)
                 raise
+        if not report:
+            (folder / "report.html").unlink(missing_ok=True)  # it would tell of another run
         moves = {folder / name: Path(drafts, name) for name in writers} | {folder / JOURNAL: journal}
         try:
             _move(moves)
         except KeyboardInterrupt:  # it must not leave a mixture of two runs
             _move(moves)
             raise
-        if not report:
-            (folder / "report.html").unlink(missing_ok=True)  # it would tell of another run
 
 
 def _move(drafts: Mapping[Path, Path]) -> None:
@@ -70,13 +70,8 @@ def _open(path: Path) -> TextIO:
     return path.open("w", encoding="utf-8", errors="backslashreplace", newline="")
 
 
-def _text(name: str) -> str:
-    """A spreadsheet takes a cell that begins like this for a formula, unless an apostrophe comes first."""
-    return f"'{name}" if name.lstrip().startswith(("=", "+", "-", "@")) else name
-
-
 def _write_signals(results: Results, path: Path) -> None:
-    names = [f"{_text(name)} [{results.extremes[name].unit or 'bool'}]" for name in results.series]
+    names = [f"{name} [{results.extremes[name].unit or 'bool'}]" for name in results.series]
     columns = [results.times, *results.series.values()]
     pattern = ",".join(["%.13g"] + ["%.10g"] * len(names)) + "\n"
     with _open(path) as file:
@@ -92,7 +87,7 @@ def _write_envelope(results: Results, path: Path) -> None:
         table.writerow(["pipe", *(f"{column} [m]" for column in _ENVELOPE_COLUMNS)])
         for pipe, envelope in results.envelopes.items():
             rows = zip(*(getattr(envelope, column).tolist() for column in _ENVELOPE_COLUMNS), strict=True)
-            table.writerows([_text(pipe), *(f"{value:.10g}" for value in row)] for row in rows)
+            table.writerows([pipe, *(f"{value:.10g}" for value in row)] for row in rows)
 
 
 def _write_events(results: Results, path: Path) -> None:

@@ -88,7 +88,7 @@ def test_a_slow_valve():
     ("guard", "signal"),
     [
         ({"type": "relief_valve", "set_pressure": "11 bar", "cda": "0.001 m2"}, "position"),
-        ({"type": "anticipating_valve", "high_pressure": "11 bar", "cda": "0.001 m2"}, "position"),
+        ({"type": "anticipating_valve", "low_pressure": "8 bar", "cda": "0.001 m2"}, "position"),
         ({"type": "air_valve", "inflow_diameter": "50 mm"}, "air"),
     ],
     ids=["relief", "anticipating", "air"],
@@ -152,8 +152,6 @@ def test_the_loss_of_one_supply_stops_only_its_motors_and_they_stay_stopped():
 
 
 def test_every_kind_of_fault_has_a_test_here():
-
-
 
     def kinds(device):
         return set(device.faults).union(*map(kinds, device.__subclasses__()))

@@ -88,7 +88,7 @@ def test_asking_for_the_verdicts_changes_nothing():
 
 def test_junit_counts_an_untriggered_expectation_as_a_failure_and_keeps_text_as_text(tmp_path):
     expect = [
-        {"name": "<b> & \"so\" 압력", "always": "lake.head > 0 m"},
+        {"name": '<b> & "so" 압력', "always": "lake.head > 0 m"},
         {"always": "lake.head > 200 m"},
         RESPONSE,
     ]

@@ -142,8 +142,13 @@ def test_faults_combine_and_clear_one_by_one():
         fault("drift", value="1 m", over="1 s"),
         fault("stuck", at=3),
         fault("fail_low", at=5),
-        *({"at": f"{7 + i} s", "clear": "LT", "kind": k} for i, k in enumerate(["fail_low", "stuck", "drift"])),
+        *(
+            {"at": f"{7 + i} s", "clear": "LT", "kind": k}
+            for i, k in enumerate(["fail_low", "stuck", "drift"])
+        ),
     )
     values = [shown(simulation, at)[0] for at in (2, 4, 6, 7, 8, 9)]
     assert values == approx([106, 106.9, -5, 106.9, 112, 105])
-    assert [(each.name, each.kind, each.since) for each in simulation.frame().truth.faults] == [("LT", "bias", 1)]
+    assert [(each.name, each.kind, each.since) for each in simulation.frame().truth.faults] == [
+        ("LT", "bias", 1)
+    ]

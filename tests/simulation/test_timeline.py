@@ -38,7 +38,7 @@ def test_a_condition_fires_as_it_comes_to_hold_even_between_scans(repeat, times)
     assert [time for time, _ in moves(simulation)] == times
 
 
-def test_a_name_that_is_both_means_the_signal_unless_it_says_reading():
+def test_a_condition_may_watch_a_reading_or_the_truth():
     simulation = started(
         line,
         sensors={"LT": {"measures": "lake.head"}},
@@ -50,7 +50,7 @@ def test_a_name_that_is_both_means_the_signal_unless_it_says_reading():
         ],
     )
     simulation.advance(3)
-    assert moves(simulation) == [(1, 90), (1.2, 70)]
+    assert moves(simulation) == [(1, 90), (1.1, 70)]
 
 
 def test_live_events_happen_now_at_their_time_or_on_their_condition():
