@@ -11,7 +11,7 @@ from dataclasses import dataclass
 from typing import Any, TypeVar
 
 from plantsim.live.pace import FRAME_TIME, Pace, read_speed
-from plantsim.simulation import Frame, Origin, Reply, Simulation, Snapshot, SnapshotError
+from plantsim.simulation import Frame, Origin, Reply, Simulation, Snapshot, SnapshotError, StoppedError
 from plantsim.simulation.clock import SECOND, ticks
 
 MAX_WAITING = 1000  # requests
@@ -95,7 +95,7 @@ class Pacer:
         self._close()
 
     def call(self, function: Callable[[Simulation], T]) -> Future[T]:
-        """Look at the simulation, as in `call(Simulation.snapshot)`. The future may hold an UnavailableError."""
+        """Look at the simulation, as in `call(Simulation.snapshot)`. It may end in an UnavailableError."""
         future: Future[T] = Future()
 
         def job() -> None:
@@ -121,7 +121,7 @@ class Pacer:
         return self._request(lambda: self._change_pace(paused, self._speed))
 
     def pause_at(self, seconds: float) -> None:
-        """Before `start`: pause whenever the plant gets to this simulated time. It may be run on from there."""
+        """Before `start`: pause whenever the plant gets to this simulated time. It can be run on."""
         self._hold = ticks(seconds)
 
     def set_speed(self, speed: object) -> Future[Reply]:
@@ -137,7 +137,7 @@ class Pacer:
         return self._request(lambda: self._restore(snapshot))
 
     def _request(self, action: Callable[[], Reply | str]) -> Future[Reply]:
-        """Queue an action, which may give a reason for refusing. While paused, it shows before it is answered."""
+        """Queue an action, which may give a reason for refusing. When paused, it shows before its reply."""
         future: Future[Reply] = Future()
 
         def job() -> None:
@@ -208,7 +208,7 @@ class Pacer:
         self._publish(self._pace.arrive(self._tick, time.perf_counter()))
 
     def _advance(self, goal: float, deadline: float = math.inf) -> None:
-        """Run to a tick in chunks of whole scans, so that neither a deadline nor a stop is overrun by much."""
+        """Run to a tick in chunks of whole scans, so that a deadline or a stop is soon noticed."""
         hold = self._hold if self._tick < self._hold else math.inf
         goal = min(goal, hold, self._end)
         while (
@@ -259,10 +259,16 @@ class Pacer:
         return Reply(True)
 
     def _fail(self, error: Exception) -> str:
+        """Pause if the error has stopped the simulation. A request that it choked on is only refused."""
         expected = type(error).__module__.startswith("plantsim.")
-        self._error, self._paused = str(error) if expected else repr(error), True
-        log.error("The simulation has stopped: %s", self._error, exc_info=not expected)
-        return self._failed()
+        cause = str(error) if expected else repr(error)
+        try:
+            self.simulation.advance(0.0)
+        except StoppedError:
+            self._error, self._paused = cause, True
+        what = "The simulation has stopped" if self._error else "A request failed"
+        log.error("%s: %s", what, cause, exc_info=None if expected else error)
+        return self._failed() or "the request could not be carried out"
 
     def _failed(self) -> str:
         return "the simulation has failed, and goes on only from a snapshot" if self._error else ""

@@ -1,0 +1,105 @@
+"""A live plant in a terminal: its addresses, its news, and how it is stopped."""
+
+import gc
+import logging
+import re
+import shlex
+import signal
+import sys
+from collections.abc import Iterator, Mapping, Sequence
+from contextlib import contextmanager
+from pathlib import Path
+
+from plantsim.cli.shared import printable, start
+from plantsim.cli.summary import conclude
+from plantsim.live.options import PASSWORD_VARIABLE, Options
+from plantsim.live.pacer import Update
+from plantsim.live.plant import LivePlant
+from plantsim.scenario import Scenario
+
+_SIGNALS = [getattr(signal, name) for name in ("SIGINT", "SIGTERM", "SIGBREAK") if hasattr(signal, name)]
+_POLL = 0.1  # s: on Windows, Ctrl-C does not break into a wait
+_SWITCH_INTERVAL = 0.001  # s for which a busy thread may keep the pacer waiting
+
+log = logging.getLogger(__name__)
+
+
+def serve(scenario: Scenario, options: Options, allowed_hosts: Sequence[str], snapshots: Path | None) -> None:
+    """Serve until the run's end or a signal, and then conclude it as `run` does."""
+    logging.basicConfig(format="%(asctime)s %(message)s", datefmt="%H:%M:%S")
+    with LivePlant(scenario, options, start) as plant, _stop_signals() as signals:
+        links: dict[str, str] = {}
+        plant.pacer.listen(_tell_of_failed_expectations)
+        _favour_the_clock()
+        plant.start()
+        _print_addresses(plant, options, links)
+        while not signals and not plant.pacer.over.wait(_POLL):
+            pass
+        plant.stop()
+        print()
+        conclude(plant.pacer.simulation)
+
+
+@contextmanager
+def _stop_signals() -> Iterator[list[int]]:
+    """Gathers the signals to stop, so that none breaks into a scan or into the writing of the results."""
+    caught: list[int] = []
+    before = {each: signal.signal(each, lambda number, _: caught.append(number)) for each in _SIGNALS}
+    try:
+        yield caught
+    finally:
+        for each, handler in before.items():
+            signal.signal(each, handler)
+
+
+def _favour_the_clock() -> None:
+    gc.freeze()  # a full collection over numba's and scipy's objects takes longer than a scan
+    sys.setswitchinterval(_SWITCH_INTERVAL)
+
+
+def _tell_of_failed_expectations(update: Update) -> None:
+    for event in update.frame.truth.events:
+        if event.kind == "expectation":
+            log.warning("FAIL: %s", printable(event.message))
+
+
+def _print_addresses(plant: LivePlant, options: Options, links: Mapping[str, str]) -> None:
+    scenario, address = plant.pacer.scenario, plant.address
+    how = "is in lockstep" if options.lockstep else "is running"
+    print(f"{printable(scenario.title or scenario.name)} {how}. Ctrl-C stops it.\n")
+    lines = {
+        **links,
+        "Metrics": f"{plant.web.url}/metrics",
+        "MQTT": f"{address}, under {plant.root}/" + (" (embedded broker)" if plant.embedded else ""),
+    }
+    if options.sparkplug:
+        lines["Sparkplug"] = f"group {options.sparkplug}, edge node {plant.name}"
+    for label, text in lines.items():
+        print(f"  {label:<11} {text}")
+    print(f"\nTo watch the tags:\n  {_subscribe_line(plant, options)}", flush=True)
+
+
+def _subscribe_line(plant: LivePlant, options: Options) -> str:
+    """A line to paste into a shell. It names where the password is, and never shows it."""
+    address = plant.address
+    words = ["mosquitto_sub", "-h", _quoted(address.host), "-p", str(address.port)]
+    if address.user:
+        words += ["-u", _quoted(address.user)]
+    if address.password:
+        file = options.password_file
+        words += ["-P", f'"$(cat {_quoted(file)})"' if file else f'"${PASSWORD_VARIABLE}"']
+    if address.tls and not options.ca_file:
+        words.append("--tls-use-os-certs")
+    for flag, path in (
+        ("--cafile", options.ca_file),
+        ("--cert", options.cert_file),
+        ("--key", options.key_file),
+    ):
+        words += [flag, _quoted(path)] if path else []
+    return " ".join([*words, "-v", "-t", _quoted(f"{plant.root}/tags/#")])
+
+
+def _quoted(word: object) -> str:
+    """In double quotes where they will do, since Windows knows no others."""
+    text = shlex.quote(str(word))
+    return f'"{word}"' if text != str(word) and not re.search(r'["$`!\\]', str(word)) else text

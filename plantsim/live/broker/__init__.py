@@ -1,0 +1,1 @@
+"""The embedded MQTT broker, which runs in a process of its own."""

@@ -1,0 +1,45 @@
+"""The broker's process.
+
+It reads its settings as a line of JSON, answers with its port or an error, and serves until its standard
+input closes, which also happens when its parent is killed.
+"""
+
+import asyncio
+import json
+import logging
+import signal
+import socket
+import sys
+from typing import Any
+
+from plantsim.live import sockets
+from plantsim.live.errors import StartError
+
+
+async def _serve(listener: socket.socket, settings: dict[str, Any]) -> None:
+    from plantsim.live.broker.server import Server  # only now, since the parent waits for the port
+
+    server = Server(settings["password"], settings["plant_id"], settings["root"])
+    await server.start()
+    await asyncio.start_server(server.accept, sock=listener)
+    await asyncio.to_thread(sys.stdin.buffer.read)
+    await server.hang_up()
+
+
+def _main() -> None:
+    signal.signal(signal.SIGINT, signal.SIG_IGN)  # after Ctrl-C the plant still has its goodbye to publish
+    logging.disable()  # amqtt reports every client's slip with a traceback
+    if not (line := sys.stdin.buffer.readline()):
+        return
+    settings = json.loads(line)
+    try:
+        listener = sockets.listen(settings["host"], settings["port"], "--mqtt-port")
+    except StartError as error:
+        print(json.dumps({"error": str(error)}), flush=True)
+        return
+    print(json.dumps({"port": listener.getsockname()[1]}), flush=True)
+    asyncio.run(_serve(listener, settings))
+
+
+if __name__ == "__main__":
+    _main()

@@ -1,0 +1,64 @@
+"""Starts the broker's process, and starts it again if it dies."""
+
+import json
+import logging
+import subprocess
+import sys
+import threading
+from contextlib import suppress
+
+from plantsim.live.errors import StartError
+
+_PATIENCE = 3.0  # s for the process to end by itself
+_RETRY = 0.5  # s
+
+log = logging.getLogger(__name__)
+
+
+class EmbeddedBroker:
+    """A broker that listens as soon as this is made, and never outlives the process that made it."""
+
+    def __init__(self, host: str, port: int, password: str | None, plant_id: str, root: str) -> None:
+        self.port = port
+        self._settings = {"host": host, "password": password, "plant_id": plant_id, "root": root}
+        self._stopping, self._lock = threading.Event(), threading.Lock()
+        self._launch()
+        threading.Thread(target=self._watch, name="broker", daemon=True).start()
+
+    def stop(self) -> None:
+        self._stopping.set()
+        with self._lock:
+            self._end()
+
+    def _launch(self) -> None:
+        # -P, so that no file in the working folder is taken for a module. The password goes down the pipe.
+        command = [sys.executable, "-P", "-m", "plantsim.live.broker"]
+        self.process = subprocess.Popen(command, stdin=subprocess.PIPE, stdout=subprocess.PIPE)
+        assert self.process.stdin and self.process.stdout
+        with suppress(BrokenPipeError):
+            self.process.stdin.write(json.dumps(self._settings | {"port": self.port}).encode() + b"\n")
+            self.process.stdin.flush()
+        with self.process.stdout as pipe:
+            answer = json.loads(pipe.readline() or "{}")
+        if "port" not in answer:
+            self._end()
+            raise StartError(answer.get("error", "the embedded broker did not start: give one with --broker"))
+        self.port = answer["port"]
+
+    def _end(self) -> None:
+        assert self.process.stdin
+        with suppress(OSError):
+            self.process.stdin.close()
+        try:
+            self.process.wait(_PATIENCE)
+        except subprocess.TimeoutExpired:
+            self.process.kill()
+            self.process.wait()
+
+    def _watch(self) -> None:
+        while not self._stopping.wait(_RETRY):
+            with self._lock, suppress(StartError):
+                if self.process.poll() is not None and not self._stopping.is_set():
+                    self._end()
+                    self._launch()
+                    log.warning("The embedded broker had stopped, and has been started again.")

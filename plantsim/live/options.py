@@ -1,0 +1,81 @@
+"""How a plant is served."""
+
+import math
+import os
+from dataclasses import dataclass
+from pathlib import Path
+
+from plantsim.live.errors import StartError
+from plantsim.live.pace import read_speed
+from plantsim.scenario import names
+
+PASSWORD_VARIABLE = "PLANTSIM_MQTT_PASSWORD"
+_OUTSIDE_ONLY = ("mqtt_version", "ca_file", "cert_file", "key_file")
+
+
+@dataclass(frozen=True, kw_only=True)
+class Options:
+    """The flags of `plantsim serve`, under the same names. Times are in seconds, and port 0 is a free one."""
+
+    name: str | None = None
+    speed: float | str = 1.0
+    lockstep: bool = False
+    duration: float | None = None
+    out: Path | None = None
+    host: str = "127.0.0.1"
+    http_port: int = 0
+    mqtt_port: int = 0
+    broker: str | None = None
+    mqtt_version: str | None = None
+    password_file: Path | None = None
+    ca_file: Path | None = None
+    cert_file: Path | None = None
+    key_file: Path | None = None
+    topic_prefix: str = "plantsim"
+    heartbeat: float = 10.0
+    bare_values: bool = False
+    sparkplug: str | None = None
+    primary_host: str | None = None
+
+    def __post_init__(self) -> None:
+        try:
+            speed = read_speed(self.speed)
+        except ValueError as error:
+            raise StartError(f"--speed: {error}") from None
+        if self.lockstep and speed != 1:
+            raise StartError("--speed does not go with --lockstep, where time moves only on a step")
+        if not self.host:
+            raise StartError("--host: give an address, such as 127.0.0.1")
+        if not 0.1 <= self.heartbeat < math.inf:
+            raise StartError("--heartbeat must be at least 0.1 s")
+        if self.primary_host is not None and self.sparkplug is None:
+            raise StartError("--primary-host goes with --sparkplug")
+        for key in _OUTSIDE_ONLY:
+            if getattr(self, key) is not None and self.broker is None:
+                raise StartError(f"{flag(key)} goes with --broker: the embedded broker is plain MQTT 3.1.1")
+        self._check_topic_levels()
+
+    def password(self) -> str | None:
+        """The broker's password, from the file or else from the environment."""
+        if self.password_file is None:
+            return os.environ.get(PASSWORD_VARIABLE) or None
+        try:
+            with self.password_file.open(encoding="utf-8-sig") as file:
+                password = file.readline(4096).rstrip("\r\n")
+        except OSError as error:
+            raise StartError(f"--password-file: {self.password_file}: {error.strerror}") from None
+        except UnicodeError:
+            raise StartError(f"--password-file: {self.password_file} is not UTF-8 text") from None
+        if not password:
+            raise StartError(f"--password-file: the first line of {self.password_file} is empty")
+        return password
+
+    def _check_topic_levels(self) -> None:
+        levels = [(key, getattr(self, key)) for key in ("name", "sparkplug", "primary_host")]
+        for key, level in levels + [("topic_prefix", level) for level in self.topic_prefix.split("/")]:
+            if level is not None and (objection := names.objection(level)):
+                raise StartError(f"{flag(key)}: {objection}")
+
+
+def flag(key: str) -> str:
+    return "--" + key.replace("_", "-")

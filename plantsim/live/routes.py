@@ -1,0 +1,42 @@
+"""The routes for machines: metrics, health and readiness. None needs a token."""
+
+from collections.abc import Sequence
+
+from fastapi import FastAPI, Request, Response
+from fastapi.responses import PlainTextResponse
+from prometheus_client.exposition import choose_encoder
+
+from plantsim.live.metrics import Metrics
+from plantsim.live.mqtt.session import Session
+from plantsim.live.pacer import Pacer
+
+
+def build_app(pacer: Pacer, name: str, sessions: Sequence[Session]) -> FastAPI:
+    """The app that the console adds its routes to."""
+    app = FastAPI(openapi_url=None)
+    registry = Metrics(pacer, name, sessions).registry
+
+    def sickness() -> str | None:
+        if pacer.latest.error:
+            return "the simulation has failed"  # without the cause, which may be a hidden fault
+        return "the run is over" if pacer.over.is_set() else None
+
+    @app.get("/metrics")
+    def metrics(request: Request) -> Response:
+        encode, content_type = choose_encoder(request.headers.get("accept", ""))
+        return Response(encode(registry), headers={"content-type": content_type})
+
+    @app.get("/healthz")
+    async def health() -> Response:
+        return _verdict(sickness())
+
+    @app.get("/readyz")
+    async def readiness() -> Response:
+        connected = all(session.ready.is_set() for session in sessions)
+        return _verdict(sickness() or (None if connected else "there is no connection to the broker"))
+
+    return app
+
+
+def _verdict(trouble: str | None) -> Response:
+    return PlainTextResponse(f"{trouble or 'ok'}\n", 503 if trouble else 200)
