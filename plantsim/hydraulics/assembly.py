@@ -6,7 +6,8 @@ from plantsim.settings import Problem
 
 from .device import Alert, Entry, Fitting
 from .holes import Holes
-from .memory import Arena, Record
+from .lanes import padded
+from .memory import Arena, Integers, Record
 from .monitor import READINGS, Watch, WatchState
 from .network import Network, groups
 from .pipework import Pipework
@@ -43,7 +44,7 @@ class Assembly:
         self.supplies = {name: self.state.reserve(1, f"supply {name}") for name in network.supplies}
         self.state.floats[list(self.supplies.values())] = 1.0
         self._list_signals()
-        self.alerts = self._list_watches()
+        self.alert_flags = self._list_watches()
         self._make_plans(datum)
         self.model.seal()
         self.state.seal()
@@ -84,22 +85,22 @@ class Assembly:
             for key, signal in device.signals.items()
         ]
         self.plant.signals.first, self.plant.signals.count = self.model.store_integers(sources), len(sources)
-        self.plant.readings = self.state.used
+        self.state.align()
+        self.plant.readings, self.plant.readings_stride = self.state.used, padded(len(sources))
         for reading in READINGS:
-            self.state.reserve(len(sources), reading, tuple(self.network.signals))
+            self.state.reserve(padded(len(sources)), reading, tuple(self.network.signals))
 
-    def _list_watches(self) -> list[tuple[Alert, WatchState]]:
+    def _list_watches(self) -> Integers:
+        """Gives where in the state each watch says that it has raised its alert."""
         self.plant.watches.first, self.plant.watches.count = self.model.used, len(self.watches)
-        alerts = []
+        flags = []
         for alert, source, limit, below in self.watches:
-            watch, state = (
-                Watch.new(self.model),
-                WatchState.new(self.state, f"watch {alert.kind} {alert.name}"),
-            )
+            watch = Watch.new(self.model)
+            state = WatchState.new(self.state, f"watch {alert.kind} {alert.name}")
             watch.source, watch.state, watch.sign = source, state.start, -1.0 if below else 1.0
             watch.limit = watch.sign * limit
-            alerts.append((alert, state))
-        return alerts
+            flags.append(state.locate("raised"))
+        return np.array(flags, dtype=np.int64)
 
     def _make_plans(self, datum: NodeState) -> None:
         fixed = [name for name, node in self.network.nodes.items() if node.type != "junction"]

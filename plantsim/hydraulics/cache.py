@@ -25,4 +25,4 @@ def cache_folder() -> Path:
 
 def is_compiled() -> bool:
     """Whether the next solver starts without compiling."""
-    return any(cache_folder().glob("*.nbc"))
+    return any(cache_folder().glob("kernel.*.nbc"))

@@ -8,7 +8,8 @@ That explicit form needs no division and conserves water exactly, but is unstabl
 whatever of s exceeds a twentieth of B is taken at the new flow instead.
 """
 
-from .memory import Floats, Record, compiled, floats, vectorised, view
+from .lanes import WIDTH, higher, leading, least, load, lower, most, spread, store
+from .memory import Record, compiled, floats, inlined, view
 from .nodes import NEAR_VAPOUR, solve_point
 from .records import UNLIMITED, NodeState, Plan, Plant, Step
 
@@ -22,6 +23,7 @@ class PipeModel(Record):
     first: int  # grid point
     reaches: int
     impedance: float  # B
+    admittance: float  # 1/B
     linear: float  # r
     quadratic: float  # R
     gentle_flow: float  # up to this, friction is wholly explicit
@@ -55,37 +57,55 @@ class PipeState(Record):
     downstream: PipeEnd
 
 
-@vectorised
-def _sweep(
-    head: Floats,
-    flow: Floats,
-    new_head: Floats,
-    new_flow: Floats,
-    head_min: Floats,
-    head_max: Floats,
-    elevation: Floats,
-    reaches: int,
-    impedance: float,
-    linear: float,
-    quadratic: float,
-) -> tuple[float, float, float]:
-    """Advances a pipe full of liquid. Gives its lowest and highest pressure head, and largest flow."""
-    lowest, highest, fastest = UNLIMITED, -UNLIMITED, 0.0
-    carried, half_admittance = impedance - linear, 0.5 / impedance
-    for i in range(1, reaches):
-        plus = head[i - 1] + flow[i - 1] * (carried - quadratic * abs(flow[i - 1]))
-        minus = head[i + 1] - flow[i + 1] * (carried - quadratic * abs(flow[i + 1]))
-        q = (plus - minus) * half_admittance
-        h = (plus + minus) * 0.5
-        new_flow[i] = q
-        new_head[i] = h
-        head_min[i] = h if h < head_min[i] else head_min[i]
-        head_max[i] = h if h > head_max[i] else head_max[i]
-        pressure = h - elevation[i]
-        lowest = pressure if pressure < lowest else lowest
-        highest = pressure if pressure > highest else highest
-        fastest = abs(q) if abs(q) > fastest else fastest
-    return lowest, highest, fastest
+@inlined
+def _sweep(pipe: PipeModel, state: PipeState, plant: Plant, step: Step) -> None:
+    """Advances a pipe full of liquid. Its last vector runs on into padding, which it leaves as it was."""
+    head, flow = floats(step, plant.heads + pipe.first), floats(step, plant.flows + pipe.first)
+    head_min, head_max = floats(step, plant.lows + pipe.first), floats(step, plant.highs + pipe.first)
+    elevation = floats(plant, plant.elevations + pipe.first)
+    carried, quadratic = spread(pipe.impedance - pipe.linear), spread(pipe.quadratic)
+    half, half_admittance = spread(0.5), spread(pipe.admittance / 2)
+    lowest, highest, fastest = spread(UNLIMITED), spread(-UNLIMITED), spread(0.0)
+    head_behind, behind = load(head, 0), load(flow, 0)
+    reaches, i = pipe.reaches, 1
+    while i < reaches:
+        ahead = load(flow, i + 1)
+        plus = head_behind + behind * (carried - quadratic * abs(behind))
+        minus = load(head, i + 1) - ahead * (carried - quadratic * abs(ahead))
+        # The update is in place, which halves the memory traffic, so the next vector's old values go first.
+        head_behind, behind = load(head, i + WIDTH - 1), load(flow, i + WIDTH - 1)
+        q, h = (plus - minus) * half_admittance, (plus + minus) * half
+        low = high = h - load(elevation, i)
+        speed = abs(q)
+        if i + WIDTH > reaches:
+            left = reaches - i
+            q, h = leading(left, q, load(flow, i)), leading(left, h, load(head, i))
+            low, high = leading(left, low, lowest), leading(left, high, highest)
+            speed = leading(left, speed, fastest)
+        store(flow, i, q)
+        store(head, i, h)
+        store(head_min, i, lower(load(head_min, i), h))
+        store(head_max, i, higher(load(head_max, i), h))
+        lowest, highest, fastest = lower(lowest, low), higher(highest, high), higher(fastest, speed)
+        i += WIDTH
+    state.lowest, state.highest, state.fastest = least(lowest), most(highest), most(fastest)
+
+
+@compiled
+def _open_cavities(pipe: PipeModel, state: PipeState, plant: Plant, step: Step) -> None:
+    """Lifts what `_sweep` left below vapour pressure. The envelope is lifted when it is read."""
+    head, flow = floats(step, plant.heads + pipe.first), floats(step, plant.flows + pipe.first)
+    void, taken = floats(step, plant.voids + pipe.first), floats(step, plant.taken + pipe.first)
+    elevation = floats(plant, plant.elevations + pipe.first)
+    for i in range(1, pipe.reaches):
+        lift = elevation[i] + plant.vapour - head[i]
+        if lift > 0:
+            head[i] += lift
+            flow[i] += lift * pipe.admittance
+            taken[i] = -2 * lift * pipe.admittance
+            void[i] = -taken[i] * step.dt
+            state.interior_cavities += void[i]
+    state.lowest, state.highest, state.parted = plant.vapour, max(state.highest, plant.vapour), 1
 
 
 @compiled
@@ -97,23 +117,20 @@ def carry(pipe: PipeModel, flow: float) -> tuple[float, float]:
 
 
 @compiled
-def _sweep_in_detail(pipe: PipeModel, state: PipeState, old: int, new: int, plant: Plant, step: Step) -> None:
+def _sweep_in_detail(pipe: PipeModel, state: PipeState, plant: Plant, step: Step) -> None:
     """As `_sweep`, point by point, with cavities, free gas, a leak and unsteady friction."""
-    head, new_head = floats(step, plant.heads + old), floats(step, plant.heads + new)
-    flow, new_flow = floats(step, plant.flows + old), floats(step, plant.flows + new)
-    head_min = floats(step, plant.envelopes + pipe.first)
-    head_max = floats(step, plant.envelopes + plant.stride + pipe.first)
-    void = floats(step, plant.voids + pipe.first)
-    taken = floats(step, plant.voids + plant.stride + pipe.first)
+    head, flow = floats(step, plant.heads + pipe.first), floats(step, plant.flows + pipe.first)
+    head_min, head_max = floats(step, plant.lows + pipe.first), floats(step, plant.highs + pipe.first)
+    void, taken = floats(step, plant.voids + pipe.first), floats(step, plant.taken + pipe.first)
     drag = floats(step, plant.drags + pipe.first)
     elevation = floats(plant, plant.elevations + pipe.first)
     lowest, highest, cavities, parted = UNLIMITED, -UNLIMITED, 0.0, 0
-    drag_behind = state.fastest = 0.0
+    head_behind, behind, state.fastest = head[0], flow[0], 0.0
     for i in range(1, pipe.reaches):
-        behind, ahead = flow[i - 1], flow[i + 1] + taken[i + 1]
+        ahead = flow[i + 1] + taken[i + 1]
         from_behind, plus_impedance = carry(pipe, behind)
         from_ahead, minus_impedance = carry(pipe, ahead)
-        plus, plus_admittance = head[i - 1] + from_behind - drag_behind, 1 / plus_impedance
+        plus, plus_admittance = head_behind + from_behind, 1 / plus_impedance
         minus, minus_admittance = head[i + 1] - from_ahead + drag[i + 1], 1 / minus_impedance
         supply = plus * plus_admittance + minus * minus_admittance - void[i] * step.rate
         hole = state.hole * max(1 - abs(i - pipe.reaches / 2), 0.0)
@@ -122,15 +139,16 @@ def _sweep_in_detail(pipe: PipeModel, state: PipeState, old: int, new: int, plan
         )
         taken[i] = leak + (void[i] - volume) * step.rate
         void[i] = volume
-        new_head[i] = h
-        new_flow[i] = (h - minus) * minus_admittance
-        drag_behind = drag[i]
+        head_behind = head[i] - drag[i]
+        q = (h - minus) * minus_admittance
         if pipe.unsteady > 0:
-            entering = new_flow[i] + taken[i]
+            entering = q + taken[i]
             drag[i] = pipe.unsteady * _acceleration(
-                entering - behind, new_flow[i] - ahead, entering + new_flow[i] + behind + ahead
+                entering - behind, q - ahead, entering + q + behind + ahead
             )
-        state.fastest = max(state.fastest, abs(new_flow[i]))
+        behind = flow[i]
+        head[i], flow[i] = h, q
+        state.fastest = max(state.fastest, abs(q))
         state.leaked += leak * step.dt
         head_min[i] = min(head_min[i], h)
         head_max[i] = max(head_max[i], h)
@@ -168,19 +186,17 @@ def _arrive(end: PipeEnd, node: NodeState, head: float, impedance: float, lag: f
 @compiled
 def sweep_pipes(plan: Plan, plant: Plant, step: Step) -> None:
     """Advances every pipe's interior, and tells the nodes what arrives at them."""
-    turn = step.count & 1
     for p in range(plan.pipes.count):
         pipe = view(PipeModel, plant, plan.pipes.first, p)
         state = view(PipeState, step, pipe.state, 0)
-        old, new = pipe.first + (1 - turn) * plant.stride, pipe.first + turn * plant.stride
-        head, flow = floats(step, plant.heads + old), floats(step, plant.flows + old)
+        head, flow = floats(step, plant.heads + pipe.first), floats(step, plant.flows + pipe.first)
         last = pipe.reaches - 1
         ahead, behind = flow[1], flow[last]
         minus, plus = head[1], head[last]
         rough = max(state.fastest, max(abs(flow[0]), abs(flow[pipe.reaches]))) > pipe.gentle_flow
         detailed = rough or state.parted != 0 or state.hole + pipe.gas + pipe.unsteady > 0
         if detailed:
-            ahead += floats(step, plant.voids + plant.stride + pipe.first)[1]
+            ahead += floats(step, plant.taken + pipe.first)[1]
             drag = floats(step, plant.drags + pipe.first)
             minus += drag[1]
             plus -= drag[last]
@@ -192,29 +208,17 @@ def sweep_pipes(plan: Plan, plant: Plant, step: Step) -> None:
         _arrive(state.upstream, upstream, minus - from_ahead, impedance, pipe.lag)
         from_behind, impedance = carry(pipe, behind)
         _arrive(state.downstream, downstream, plus + from_behind, impedance, pipe.lag)
-        if not detailed:
-            state.lowest, state.highest, state.fastest = _sweep(
-                head,
-                flow,
-                floats(step, plant.heads + new),
-                floats(step, plant.flows + new),
-                floats(step, plant.envelopes + pipe.first),
-                floats(step, plant.envelopes + plant.stride + pipe.first),
-                floats(plant, plant.elevations + pipe.first),
-                pipe.reaches,
-                pipe.impedance,
-                pipe.linear,
-                pipe.quadratic,
-            )
-        # A sweep that fell below vapour is done again. Its mark on head_min is lifted when that is read.
-        if detailed or state.lowest < plant.vapour:
-            _sweep_in_detail(pipe, state, old, new, plant, step)
+        if detailed:
+            _sweep_in_detail(pipe, state, plant, step)
+        else:
+            _sweep(pipe, state, plant, step)
+            if state.lowest < plant.vapour:
+                _open_cavities(pipe, state, plant, step)
 
 
 @compiled
 def close_pipes(plan: Plan, plant: Plant, step: Step) -> None:
     """Gives every pipe's ends their nodes' new heads."""
-    turn = step.count & 1
     for p in range(plan.pipes.count):
         pipe = view(PipeModel, plant, plan.pipes.first, p)
         state = view(PipeState, step, pipe.state, 0)
@@ -222,8 +226,7 @@ def close_pipes(plan: Plan, plant: Plant, step: Step) -> None:
             view(NodeState, step, pipe.upstream, 0),
             view(NodeState, step, pipe.downstream, 0),
         )
-        new = pipe.first + turn * plant.stride
-        head, flow = floats(step, plant.heads + new), floats(step, plant.flows + new)
+        head, flow = floats(step, plant.heads + pipe.first), floats(step, plant.flows + pipe.first)
         head[0] = upstream.head
         head[pipe.reaches] = downstream.head
         state.flow = (upstream.head - state.upstream.head) * state.upstream.admittance

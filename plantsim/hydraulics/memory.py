@@ -15,6 +15,8 @@ Integers = NDArray[np.int64]
 Block = tuple[int, int | Sequence[str]]  # its offset, and its size or the names of its words
 F = TypeVar("F", bound=Callable[..., Any])
 
+_LINE = 8  # words in a cache line
+
 COMPILED: dict[Callable[..., Any], bool] = {}
 
 
@@ -24,8 +26,8 @@ def compiled(function: F) -> F:
     return function
 
 
-def vectorised(function: F) -> F:
-    """As `compiled`, for a loop over arrays that do not overlap and hold no NaN."""
+def inlined(function: F) -> F:
+    """As `compiled`, for a long function that is called for every pipe."""
     COMPILED[function] = True
     return function
 
@@ -38,6 +40,10 @@ class Arena:
         self.integers: Integers = self.floats.view(np.int64)
         self.used = 0
         self.blocks: dict[str, Block] = {}
+
+    def align(self) -> None:
+        """Makes the next block start on a cache line."""
+        self.reserve(-self.used % _LINE)
 
     def reserve(self, size: int, label: str = "", fields: tuple[str, ...] = ()) -> int:
         """Sets aside `size` zeroed words and gives their offset."""
@@ -79,7 +85,8 @@ class Arena:
 
     def _resize(self, size: int) -> None:
         kept = self.floats[:size]
-        self.floats = np.zeros(size)
+        room = np.zeros(size + _LINE)
+        self.floats = room[-room.ctypes.data // 8 % _LINE :][:size]
         self.floats[: len(kept)] = kept
         self.integers = self.floats.view(np.int64)
 

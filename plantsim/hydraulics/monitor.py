@@ -1,6 +1,7 @@
 """What the kernel notes at every step, so that nothing is lost between two looks from outside."""
 
-from .memory import Floats, Integers, Record, compiled, floats, integers, vectorised, view
+from .lanes import WIDTH, higher, load, lower, spread, store, where_below
+from .memory import Floats, Record, compiled, floats, integers, view
 from .records import Plant, Step
 
 # The arrays at `Plant.readings`, each with one entry per signal.
@@ -17,83 +18,63 @@ class Watch(Record):
 
 class WatchState(Record):
     quiet_from: float
-    raised: int
+    raised: float
 
 
-@vectorised
-def _track(
-    values: Floats,
-    low: Floats,
-    high: Floats,
-    lowest: Floats,
-    highest: Floats,
-    lowest_time: Floats,
-    highest_time: Floats,
-    count: int,
-    time: float,
-) -> None:
-    for i in range(count):
-        value = values[i]
-        low[i] = value if value < low[i] else low[i]
-        high[i] = value if value > high[i] else high[i]
-        if value < lowest[i]:
-            lowest[i] = value
-            lowest_time[i] = time
-        if value > highest[i]:
-            highest[i] = value
-            highest_time[i] = time
-
-
-@vectorised
-def _gather(values: Floats, state: Floats, sources: Integers, count: int) -> None:
-    for i in range(count):
+@compiled
+def gather(plant: Plant, step: Step) -> None:
+    values, state, sources = (
+        floats(step, plant.readings),
+        floats(step, 0),
+        integers(plant, plant.signals.first),
+    )
+    for i in range(plant.signals.count):
         values[i] = state[sources[i]]
 
 
-@vectorised
+@compiled
 def copy(target: Floats, source: Floats, count: int) -> None:
     for i in range(count):
         target[i] = source[i]
 
 
 @compiled
-def gather(plant: Plant, step: Step) -> None:
-    _gather(
-        floats(step, plant.readings),
-        floats(step, 0),
-        integers(plant, plant.signals.first),
-        plant.signals.count,
-    )
+def _reading(plant: Plant, step: Step, number: int) -> Floats:
+    return floats(step, plant.readings + number * plant.readings_stride)
 
 
 @compiled
 def open_window(plant: Plant, step: Step) -> None:
     """Starts `low` and `high` from the present values."""
-    first, count = plant.readings, plant.signals.count
-    copy(floats(step, first + count), floats(step, first), count)
-    copy(floats(step, first + 2 * count), floats(step, first), count)
+    copy(_reading(plant, step, 1), _reading(plant, step, 0), plant.signals.count)
+    copy(_reading(plant, step, 2), _reading(plant, step, 0), plant.signals.count)
+
+
+@compiled
+def _track(plant: Plant, step: Step) -> None:
+    values, low, high = _reading(plant, step, 0), _reading(plant, step, 1), _reading(plant, step, 2)
+    lowest, highest = _reading(plant, step, 3), _reading(plant, step, 4)
+    lowest_time, highest_time = _reading(plant, step, 5), _reading(plant, step, 6)
+    time = spread(step.time)
+    for i in range(0, plant.signals.count, WIDTH):
+        value, least, most = load(values, i), load(lowest, i), load(highest, i)
+        store(low, i, lower(load(low, i), value))
+        store(high, i, higher(load(high, i), value))
+        store(lowest, i, lower(least, value))
+        store(highest, i, higher(most, value))
+        store(lowest_time, i, where_below(value, least, time, load(lowest_time, i)))
+        store(highest_time, i, where_below(most, value, time, load(highest_time, i)))
 
 
 @compiled
 def note_step(plant: Plant, step: Step) -> None:
     gather(plant, step)
-    first, count = plant.readings, plant.signals.count
-    _track(
-        floats(step, first),
-        floats(step, first + count),
-        floats(step, first + 2 * count),
-        floats(step, first + 3 * count),
-        floats(step, first + 4 * count),
-        floats(step, first + 5 * count),
-        floats(step, first + 6 * count),
-        count,
-        step.time,
-    )
+    _track(plant, step)
     for w in range(plant.watches.count):
         watch = view(Watch, plant, plant.watches.first, w)
         if floats(step, watch.source)[0] * watch.sign > watch.limit:
             state = view(WatchState, step, watch.state, 0)
             if step.time >= state.quiet_from:
-                state.raised = 1
+                state.raised = 1.0
                 step.alerts += 1
             state.quiet_from = step.time + _QUIET

@@ -13,6 +13,7 @@ from .devices import conduit as rigid
 from .devices.conduit import Conduit
 from .friction import brunone_coefficient
 from .grid import MAX_POINTS, Grid, divide
+from .lanes import WIDTH, padded
 from .memory import Floats, Record, view
 from .network import NetworkError
 from .nodes import GAS_OFFSET
@@ -20,6 +21,9 @@ from .site import Site
 
 if TYPE_CHECKING:
     from .assembly import Assembly
+
+
+_ARRAYS = ("heads", "flows", "lows", "highs", "voids", "taken", "drags")
 
 
 @dataclass
@@ -51,20 +55,17 @@ class Pipework:
             tolerance = network.solver.wave_speed_tolerance
             self.grids[name] = divide(conduit, speeds[name], ends, assembly.time_step, tolerance)
         self.laid: dict[str, Laid] = {}
-        self._points = 0
+        self._points = WIDTH - 1  # so that every pipe's second point starts a vector
         elastic = [grid for grid in self.grids.values() if grid.reaches]
         plant.transient.pipes.first = assembly.model.reserve(len(elastic) * PipeModel.words)
-        points = sum(grid.reaches + 1 for grid in elastic)
+        points = 2 * WIDTH + sum(padded(grid.reaches + 1) for grid in elastic)
         # Arrays that lie a multiple of 4 kB apart would evict each other from the cache.
-        plant.stride = (
-            points + (72 - points) % 64 if points % 512 in range(64, 448) else points + (72 - points) % 512
-        )
+        stride = points if points % 512 in range(64, 448) else points + (72 - points) % 512
+        assembly.model.align()
+        assembly.state.align()
         plant.elevations = assembly.model.reserve(points)
-        for field, count in (("heads", 2), ("flows", 2), ("envelopes", 2), ("voids", 2), ("drags", 1)):
-            setattr(plant, field, assembly.state.used)
-            for number in range(count):
-                assembly.state.reserve(points, f"{field} {number}")
-                assembly.state.reserve(plant.stride - points)
+        for array in _ARRAYS:
+            setattr(plant, array, assembly.state.reserve(stride))
 
     def lay(self, site: Site, conduit: Conduit) -> Record:
         grid = self.grids[site.name]
@@ -105,7 +106,13 @@ class Pipework:
         pipe.state, pipe.upstream, pipe.downstream = state.start, laid.column.upstream, laid.column.downstream
         pipe.first, pipe.reaches, pipe.lag = self._points, grid.reaches, grid.lag
         pipe.impedance = grid.used_wave_speed / (GRAVITY * laid.conduit.area)
-        self._points += grid.reaches + 1
+        pipe.admittance = 1 / pipe.impedance
+        self._points += padded(grid.reaches + 1)
+        for array in _ARRAYS:
+            self._assembly.state.blocks[f"{array} {name}"] = (
+                getattr(plant, array) + pipe.first,
+                grid.reaches + 1,
+            )
         self._assembly.model.floats[plant.elevations + pipe.first :][: grid.reaches + 1] = grid.elevation
         return pipe, state
 
@@ -127,9 +134,9 @@ class Pipework:
                 model.linear, model.quadratic = linear, quadratic
         return largest
 
-    def points(self, pipe: PipeModel, array: int, number: int = 0) -> Floats:
+    def points(self, pipe: PipeModel, array: int) -> Floats:
         """A pipe's part of one of the state's arrays."""
-        start = array + number * self._assembly.plant.stride + pipe.first
+        start = array + pipe.first
         return self._assembly.state.floats[start : start + pipe.reaches + 1]
 
     def fill(self) -> None:
@@ -144,9 +151,9 @@ class Pipework:
         pipe.linear, pipe.quadratic = branch.linear / pipe.reaches, branch.forward / pipe.reaches
         pipe.gentle_flow = (EXPLICIT_FRICTION * pipe.impedance - pipe.linear) / max(pipe.quadratic, 1e-30)
         heads = np.linspace(start, end, pipe.reaches + 1)
-        for number in (0, 1):
-            self.points(pipe, plant.heads, number)[:] = self.points(pipe, plant.envelopes, number)[:] = heads
-            self.points(pipe, plant.flows, number)[:] = branch.flow
+        for array in (plant.heads, plant.lows, plant.highs):
+            self.points(pipe, array)[:] = heads
+        self.points(pipe, plant.flows)[:] = branch.flow
         above = heads - laid.grid.elevation
         if pipe.gas:
             self.points(pipe, plant.voids)[1:-1] = pipe.gas / (
@@ -166,10 +173,10 @@ class Pipework:
         return sum(self._stored(*laid.elastic) for laid in self.laid.values() if laid.elastic)
 
     def _stored(self, pipe: PipeModel, state: PipeState) -> float:
-        plant, turn = self._assembly.plant, self._assembly.step.count & 1
-        heads, flows = self.points(pipe, plant.heads, turn), self.points(pipe, plant.flows, turn)
+        plant = self._assembly.plant
+        heads, flows = self.points(pipe, plant.heads), self.points(pipe, plant.flows)
         delayed = pipe.lag * (state.upstream.last_head + state.downstream.last_head) / 2
         # The nodes count a step's flow in full, while the grid has so far felt only half of it.
-        entering = (flows[0] - flows[-1] - self.points(pipe, plant.voids, 1).sum()) / 2
+        entering = (flows[0] - flows[-1] - self.points(pipe, plant.taken).sum()) / 2
         per_second = (np.trapezoid(heads) + delayed) / pipe.impedance + entering
         return float(per_second * self._assembly.time_step - self.points(pipe, plant.voids).sum())

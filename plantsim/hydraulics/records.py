@@ -31,15 +31,17 @@ class Plant(Record):
     gas_temperature: float
     nodes: int
     node_states: int
-    elevations: int  # of the grid points; the next five are their arrays in the state
-    heads: int  # two arrays, read and written in turn
-    flows: int  # likewise; at a cavity, the flow on its downstream side
-    envelopes: int  # lowest, then highest
-    voids: int  # gas or vapour volume, then the flow that enters a point less the flow that leaves it
+    elevations: int  # of the grid points; the next seven are their arrays in the state
+    heads: int
+    flows: int  # at a cavity, the flow on its downstream side
+    lows: int  # the envelope
+    highs: int
+    voids: int  # gas or vapour volume
+    taken: int  # the flow that enters a point less the flow that leaves it
     drags: int  # head lost to unsteady friction
-    stride: int  # from one of these arrays to the next
     signals: Run  # where each signal lies in the state
     readings: int  # seven arrays in the state, named in `monitor`
+    readings_stride: int
     watches: Run
     steady: Plan
     transient: Plan

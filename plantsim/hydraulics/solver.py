@@ -51,9 +51,8 @@ class Solver:
         self.notes, self.warnings, self.grids = assembly.notes, assembly.warnings, assembly.pipework.grids
         self._model, self._state, self._work = assembly.model.floats, assembly.state.floats, assembly.work
         self.index = {name: number for number, name in enumerate(network.signals)}
-        readings = self._state[assembly.plant.readings :][: len(READINGS) * len(self.index)].reshape(
-            len(READINGS), -1
-        )
+        readings = self._state[assembly.plant.readings :][: len(READINGS) * assembly.plant.readings_stride]
+        readings = readings.reshape(len(READINGS), -1)[:, : len(self.index)]
         # Live views, by `index`: now, the extremes of the last advance, and those of the whole run.
         self.values, self.low, self.high, self.lowest, self.highest, self.lowest_time, self.highest_time = (
             readings
@@ -92,11 +91,10 @@ class Solver:
         return trace.reshape(-1)
 
     def _collect_alerts(self) -> list[Alert]:
-        raised = [(alert, state) for alert, state in self._assembly.alerts if state.raised]
-        self._assembly.step.alerts = 0
-        for _, state in raised:
-            state.raised = 0
-        return [dataclasses.replace(alert, time=self.time) for alert, _ in raised]
+        assembly = self._assembly
+        raised = np.flatnonzero(self._state[assembly.alert_flags])
+        self._state[assembly.alert_flags[raised]] = assembly.step.alerts = 0
+        return [dataclasses.replace(assembly.watches[number][0], time=self.time) for number in raised]
 
     def set(
         self, target: str, value: float, over: float | None = None, then: tuple[float, float] | None = None
@@ -156,20 +154,20 @@ class Solver:
 
     def heads(self, pipe: str) -> Floats:
         """The grade line now, at the pipe's grid points."""
-        return self._along(pipe, self._assembly.plant.heads, self.steps & 1, self.values)
+        return self._along(pipe, self._assembly.plant.heads, self.values)
 
     def envelope(self, pipe: str) -> tuple[Floats, Floats]:
         """The lowest and highest head so far at the pipe's grid points."""
         plant = self._assembly.plant
-        lowest = self._along(pipe, plant.envelopes, 0, self.lowest)
-        return np.maximum(lowest, self.grids[pipe].elevation + plant.vapour), self._along(
-            pipe, plant.envelopes, 1, self.highest
+        lowest = np.maximum(
+            self._along(pipe, plant.lows, self.lowest), self.grids[pipe].elevation + plant.vapour
         )
+        return lowest, self._along(pipe, plant.highs, self.highest)
 
-    def _along(self, pipe: str, array: int, number: int, at_nodes: Floats) -> Floats:
+    def _along(self, pipe: str, array: int, at_nodes: Floats) -> Floats:
         pipework = self._assembly.pipework
         laid = pipework.laid[pipe]
-        heads = pipework.points(laid.elastic[0], array, number).copy() if laid.elastic else np.zeros(2)
+        heads = pipework.points(laid.elastic[0], array).copy() if laid.elastic else np.zeros(2)
         heads[0], heads[-1] = (
             at_nodes[self.index[f"{end}.head"]] for end in (laid.conduit.from_, laid.conduit.to)
         )
