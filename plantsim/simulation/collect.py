@@ -27,7 +27,7 @@ class Collector:
         return Results(
             scenario=scenario,
             version=plantsim.__version__,
-            time=max(loop.process.tick / SECOND, solver.time if error else 0.0),
+            time=max(loop.process.tick / SECOND, round(solver.time, 9) if error else 0.0),
             time_step=solver.time_step,
             error=error,
             verdicts=loop.verdicts(),
@@ -48,9 +48,9 @@ class Collector:
             self._values,
             solver.values,
             solver.lowest,
-            solver.lowest_time,
+            solver.lowest_time.round(9),
             solver.highest,
-            solver.highest_time,
+            solver.highest_time.round(9),
         )
         rows = np.column_stack(columns).tolist()
         return {name: Extreme(signals[name].unit, *rows[index]) for name, index in solver.index.items()}

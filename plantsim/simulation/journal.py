@@ -9,6 +9,7 @@ It is JSON Lines. After the header each entry has `time_ns` and one of these key
     error        why the run stopped
 """
 
+import errno
 import json
 from pathlib import Path
 from typing import Any
@@ -28,6 +29,8 @@ class Journal:
     """Writes each entry at once, under a name of its own until the run's results replace the earlier ones."""
 
     def __init__(self, folder: Path, scenario: Scenario, interval: float | None) -> None:
+        if folder.is_file():
+            raise NotADirectoryError(errno.ENOTDIR, "this is a file, not a folder", str(folder))
         folder.mkdir(parents=True, exist_ok=True)
         self.path = _claim(folder)
         self.error: OSError | None = None

@@ -83,4 +83,4 @@ class Process:
             np.maximum(solver.high, high, out=solver.high)
         self.steps += steps
         for alert in alerts:
-            self._log.add(Event(alert.time, "alert", alert.name, alert.message, alert.kind))
+            self._log.add(Event(round(alert.time, 9), "alert", alert.name, alert.message, alert.kind))

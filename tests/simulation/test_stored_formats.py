@@ -1,0 +1,75 @@
+"""Files from the first release still load and mean the same. stored_samples.py wrote them."""
+
+import csv
+import json
+from pathlib import Path
+from xml.etree import ElementTree as ET
+
+import pytest
+from pytest import approx
+
+import plantsim
+from plantsim.simulation.replay import Replay
+
+SAMPLES = Path(__file__).parent / "samples"
+
+
+@pytest.fixture(scope="module")
+def stored():
+    return plantsim.Results.read(SAMPLES / "results")
+
+
+def assert_same_run(results, stored):
+    """Only the same release on the same machine gives the same last digits."""
+
+    def story(run):
+        return [(event.time, event.kind, event.name, event.value) for event in run.events]
+
+    assert story(results) == story(stored) and results.verdicts == stored.verdicts
+    for name, extreme in stored.extremes.items():
+        now = results.extremes[name]
+        assert (now.final, now.min, now.max) == approx(
+            (extreme.final, extreme.min, extreme.max), rel=1e-4, abs=1e-6
+        )
+
+
+def test_the_results_are_read(stored):
+    assert stored.passed and stored.times.tolist() == list(range(13))
+    assert {event.kind for event in stored.events} == {"command", "fault", "change", "alarm", "restore"}
+    assert stored.series["V1.position"][[0, -1]].tolist() == [1, 0.4]
+
+
+def test_the_snapshot_goes_on_as_it_did(stored):
+    simulation = plantsim.Simulation(plantsim.load(SAMPLES / "plant.yaml"))
+    simulation.restore(plantsim.Snapshot.load(SAMPLES / "snapshot.json"))
+    assert simulation.time == 4.03 and simulation.frame().alarms["PAL"].state == "acknowledged"
+    simulation.advance(12 - simulation.time)
+    assert_same_run(simulation.results(), stored)
+
+
+def test_the_journal_replays_into_files_that_have_all_the_fields_that_they_had(stored, tmp_path):
+    replay = Replay(SAMPLES / "results", out=tmp_path)
+    replay.play()
+    assert_same_run(replay.simulation.finish(), stored)
+    for path in (SAMPLES / "results").iterdir():
+        assert fields(path) <= fields(tmp_path / path.name), path.name
+
+
+def fields(path):
+    text = path.read_text(encoding="utf-8")
+    if path.suffix == ".csv":
+        return set(next(csv.reader(text.splitlines())))
+    if path.suffix == ".xml":
+        return {(element.tag, key) for element in ET.fromstring(text).iter() for key in element.attrib}
+    parts = text.splitlines() if path.suffix == ".jsonl" else [text]
+    return {key for part in parts for key in keys(json.loads(part))}
+
+
+def keys(data):
+    if isinstance(data, list):
+        yield from (key for item in data for key in keys(item))
+    elif isinstance(data, dict):
+        for key, item in data.items():
+            yield (key,)
+            if key != "restore":  # the inside of a snapshot is not for users to read
+                yield from ((key, *inner) for inner in keys(item))
