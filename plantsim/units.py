@@ -45,6 +45,9 @@ gal = 3.785411784 L
 lps = L / s
 lpm = L / min
 cmh = m ** 3 / h
+cmm = m ** 3 / min
+cms = m ** 3 / s
+cmd = m ** 3 / d
 gpm = gal / min
 mgd = 1e6 gal / d
 cfs = ft ** 3 / s
@@ -65,6 +68,7 @@ bar = 1e5 Pa
 mbar = 100 Pa
 psi = lbf / inch ** 2
 mH2O = 9806.65 Pa = mAq = mWC
+ftH2O = 0.3048 mH2O
 mmHg = 133.322387415 Pa
 W = N * m / s
 kW = 1e3 W
@@ -101,7 +105,9 @@ _KINDS = {
     "1/s": ("a rate", "%/d, 1/s"),
 }
 _QUANTITY = re.compile(r"([-+]?(?:\d+\.?\d*|\.\d+)(?:[eE][-+]?\d+)?)\s*(.*)", re.DOTALL)
-_FACTOR = re.compile(r"\s*([*/]?)\s*(nm3|mh2o|[a-z]+)(?:(?:\^|\*\*)?(-?[1-4]))?\s*", re.IGNORECASE | re.ASCII)
+_FACTOR = re.compile(
+    r"\s*([*/]?)\s*(nm3|mh2o|fth2o|[a-z]+)(?:(?:\^|\*\*)?(-?[1-4]))?\s*", re.IGNORECASE | re.ASCII
+)
 _DATUM = re.compile(r"(.*?(?:bar|pa|psi|hg|2))[ _]?\(?(a|abs|g|gauge)\)?", re.IGNORECASE)
 
 

@@ -1,8 +1,9 @@
 """What a user is told about a bad scenario."""
 
-import difflib
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
+
+from plantsim.hints import did_you_mean
 
 MAX_FINDINGS = 100
 
@@ -72,19 +73,12 @@ def distinct(findings: Iterable[Finding]) -> list[Finding]:
     return sorted(first.values(), key=lambda found: found.place)
 
 
-def nearest(name: str, known: Iterable[str]) -> str | None:
-    """The known name that was most likely meant."""
-    folded = {word.casefold(): word for word in sorted(known, reverse=True)}
-    near = difflib.get_close_matches(name.casefold()[:100], folded, n=1)
-    return folded[near[0]] if near else None
-
-
 def unknown(name: str, what: str, known: Iterable[str]) -> str:
     """Says that `name` is not `what`, and gives the nearest name, or else all of them if they are few."""
     names = list(known)
     text = f"'{name[:80]}' is not {what}"
-    if near := nearest(name, names):
-        return f"{text}; did you mean '{near}'?"
+    if hint := did_you_mean(name, names):
+        return text + hint
     return f"{text}; choose from {', '.join(names)}" if 0 < len(names) <= 30 else text
 
 

@@ -75,7 +75,7 @@ def schema_text() -> str:
         "else": {"required": ["format", "nodes"], "properties": complete},
         "$defs": {name: _partial(model) for name, model in models.items()},
     }
-    return json.dumps(schema, indent=1, ensure_ascii=False) + "\n"
+    return json.dumps(schema, indent=1) + "\n"
 
 
 def _by_type(cases: Mapping[str, Schema]) -> Schema:

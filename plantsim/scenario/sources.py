@@ -69,7 +69,9 @@ def _prepare(tree: Tree, findings: Findings) -> Tree | None:
         what = "is empty" if tree.value is None else "does not hold keys and values"
         raise refusal(tree.place, f"this {what}; a scenario starts with 'format: {FORMAT}'")
     keys = {key.lower(): key for key in tree.value}
-    _check_format(tree.child(keys.get("format", "format")))
+    if version := tree.child(keys.get("format", "format")):
+        _check_format(version)
+        tree.value[keys["format"]] = Tree(FORMAT, version.place)
     layout = tree.child(keys.get("layout", "layout"))
     if layout and isinstance(layout.value, str):
         if not layout.named_file().exists():
@@ -82,7 +84,7 @@ def _prepare(tree: Tree, findings: Findings) -> Tree | None:
 
 
 def _check_format(version: Tree | None) -> None:
-    if version and str(version.value) != str(FORMAT):
+    if version and str(version.value) not in (str(FORMAT), f"{FORMAT}.0"):
         message = f"this plantsim reads format {FORMAT} only; a later one needs an upgrade"
         raise refusal(version.place, message)
 

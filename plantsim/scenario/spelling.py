@@ -6,13 +6,15 @@ reported, and a table that stands in a CSV file is read in.
 
 import re
 import types
+import unicodedata
 from collections.abc import Collection
 from pathlib import Path
 from typing import Any
 
 from pydantic import BaseModel
 
-from plantsim.scenario.errors import Findings, Keys, ScenarioError, nearest, refusal, unknown
+from plantsim.hints import did_you_mean, nearest
+from plantsim.scenario.errors import Findings, Keys, ScenarioError, refusal, unknown
 from plantsim.scenario.shapes import Shape, keys_of, kinds, shape_of
 from plantsim.scenario.tables import read_table
 from plantsim.scenario.tree import Tree
@@ -28,7 +30,7 @@ def proper(word: str, known: Collection[str]) -> str:
 
 
 def _folded(word: str) -> str:
-    return re.sub("[ -]", "_", word.strip().lower())
+    return re.sub("[ -]", "_", unicodedata.normalize("NFKC", word).strip().lower())
 
 
 class Speller:
@@ -54,7 +56,7 @@ class Speller:
             return Tree(proper(value, shape.words), tree.place)
         if isinstance(value, str) and shape.columns and (not shape.words or "." in value):
             return self.table(tree, shape.columns, path)
-        if value is not None and tree.text is not None and _takes_only_text(shape):
+        if value is not None and tree.text is not None and _wants_text(shape, value):
             return Tree(tree.text, tree.place)
         return tree
 
@@ -86,7 +88,7 @@ class Speller:
         for key, item in tree.value.items():
             if item.value is None:
                 others = (name for name, other in tree.value.items() if other.value is not None)
-                hint = f"; did you mean '{near}'?" if (near := nearest(key, others)) else ""
+                hint = did_you_mean(key, others)
                 self.findings.add(item.place, f"'{key}' is empty, and no base has one to remove{hint}", path)
             else:
                 items[proper(key, words)] = self.respell(item, item_type, (*path, key))
@@ -110,9 +112,11 @@ class Speller:
         return Tree(self.tables[key], tree.place)
 
 
-def _takes_only_text(shape: Shape) -> bool:
+def _wants_text(shape: Shape, value: object) -> bool:
+    """Where only text will do. And `true` in place of a number must be refused, not taken for 1."""
     scalars = [scalar for scalar in shape.scalars if scalar is not types.NoneType]
-    return bool(scalars) and all(issubclass(scalar, str) for scalar in scalars)
+    kinds = (str, int, float) if isinstance(value, bool) and bool not in scalars else str
+    return bool(scalars) and all(issubclass(scalar, kinds) for scalar in scalars)
 
 
 def _model_for(tree: Tree, annotation: Any) -> type[BaseModel]:

@@ -35,14 +35,18 @@ def read_table(path: Path, names: Sequence[str]) -> list[Tree]:
         raise refusal(Place(file), f"a table may have at most {MAX_ROWS:,} rows")
     headings = [_heading(cell) for cell in header]
     if rows and not any(_NUMBER.match(cell) for cell in rows[0][1]):
-        below = [cell.strip("[]()") for cell in rows.pop(0)[1]] + [""] * len(headings)
-        headings = [(name, unit or other) for (name, unit), other in zip(headings, below, strict=False)]
+        below = [cell.strip("[]()") for cell in rows[0][1]] + [""] * len(headings)
+        pairs = list(zip(headings, below, strict=False))
+        if all(not unit or other in ("", unit) for (_, unit), other in pairs):  # else it is a row of bad data
+            headings, rows = [(name, unit or other) for (name, unit), other in pairs], rows[1:]
     columns = [_column(Place(file, header_line), headings, name) for name in names]
     for line, cells in rows:
         if len(cells) > len(header):
             cause = f"this row has {len(cells)} cells and the header {len(header)}"
             raise refusal(Place(file, line), f"{cause}; with decimal commas, put semicolons between cells")
     cells_by_line = [(line, [_cell(cells, index) for index, _ in columns]) for line, cells in rows]
+    # A row that is empty in these columns belongs to another table in the same file, or holds a remark.
+    cells_by_line = [(line, cells) for line, cells in cells_by_line if any(cells)]
     comma = _has_decimal_commas(file, cells_by_line, delimiter)
     return [
         Tree.of(
@@ -77,26 +81,26 @@ def _heading(cell: str) -> tuple[str, str]:
 
 
 def _find_header(file: str, text: str, names: Sequence[str]) -> tuple[str, int, list[str]]:
-    """The delimiter, and the first row that has two of the names. Above it may stand a title."""
+    """The delimiter, and the first row that has the names. Above it may stand a title."""
     top = "\n".join(text.split("\n", HEADER_WITHIN)[:HEADER_WITHIN])
     for delimiter in ",;\t|":
         for line, cells in _rows(file, top, delimiter):
-            if len({_heading(cell)[0] for cell in cells} & set(names)) >= 2:
+            if {_heading(cell)[0] for cell in cells} >= set(names):
                 return delimiter, line, cells
     example = ", ".join(f"{name} [unit]" for name in names)
     raise refusal(Place(file), f"there is no header row that names the columns, as in '{example}'")
 
 
-def _column(place: Place, headings: list[tuple[str, str]], name: str) -> tuple[int | None, str]:
-    """The index and unit of a column. One that is missing reads as empty, which its table may allow."""
+def _column(place: Place, headings: list[tuple[str, str]], name: str) -> tuple[int, str]:
+    """The index and unit of a column."""
     found = [(index, unit) for index, (heading, unit) in enumerate(headings) if heading == name]
     if len(found) > 1:
         raise refusal(place, f"there are {len(found)} columns called '{name}'")
-    return found[0] if found else (None, "")
+    return found[0]
 
 
-def _cell(cells: list[str], index: int | None) -> str:
-    return cells[index] if index is not None and index < len(cells) else ""
+def _cell(cells: list[str], index: int) -> str:
+    return cells[index] if index < len(cells) else ""
 
 
 def _has_decimal_commas(file: str, rows: list[Row], delimiter: str) -> bool:

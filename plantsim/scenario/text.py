@@ -57,7 +57,12 @@ def _decode(data: bytes) -> str:
     except UnicodeDecodeError:
         if _is_damaged_utf8(data):
             raise
-    return data.decode("cp949" if _is_korean(data) else "cp1252")
+    if _is_korean(data):
+        return data.decode("cp949")
+    # Western words mix accented letters with plain ones. A run of them is another script's code page.
+    if foreign := re.search(b"[\xc0-\xff]{4}", data):
+        raise UnicodeDecodeError("cp1252", data, *foreign.span(), "not Western text")
+    return data.decode("cp1252")
 
 
 def _is_damaged_utf8(data: bytes) -> bool:

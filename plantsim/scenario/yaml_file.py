@@ -24,12 +24,14 @@ MAX_CHARACTERS = 50_000_000  # likewise with every alias written out
 
 _WORDS = {"": None, "~": None, "null": None, "true": True, "false": False}
 _INTEGER = re.compile(r"[-+]?[0-9]{1,30}")
+_OTHER_BASE = re.compile(r"0x[0-9a-fA-F]{1,30}|0o[0-7]{1,30}")
 _FLOAT = re.compile(r"[-+]?(\.[0-9]+|[0-9]+(\.[0-9]*)?)([eE][-+]?[0-9]+)?")
 _SURROGATES = re.compile(r"(?<!\\)\\ud[89ab]\w\w\\ud[c-f]\w\w", re.IGNORECASE)
 _HINTS = {
     "mapping values are not allowed": "check the indentation, and put text that holds ': ' in quotes",
     "cannot start any token": "put text that starts with a sign such as % or @ in quotes",
     "did not find expected key": "check the indentation, and quote all of a text that starts with a quote",
+    "maximum nesting depth": f"data may be nested at most {MAX_DEPTH} deep",
     "could not find expected ':'": "a key needs a colon and a space after it",
 }
 
@@ -70,6 +72,8 @@ def _scalar(text: str, place: Place) -> Tree:
         return Tree(_WORDS[text.lower()], place, text)
     if _INTEGER.fullmatch(text):
         return Tree(int(text), place, text)
+    if _OTHER_BASE.fullmatch(text):
+        return Tree(int(text, 0), place, text)
     return Tree(float(text), place, text) if _FLOAT.fullmatch(text) else Tree(text, place)
 
 
