@@ -83,6 +83,10 @@ class FirePumpSettings(Controller):
             raise ValueError("stop_pressure needs pressure")
         return self
 
+    def wires(self) -> list[Wire]:
+        """It owns the pump's speed too, since turning that down would be a way to stop it."""
+        return [*super().wires(), Wire(("pump",), f"{self.pump}.speed_setpoint", "1", output=True)]
+
     def units(self) -> Mapping[str | int, str | None]:
         return {"level": getattr(self.start_level, "unit", None), "speed": "rad/s"}
 

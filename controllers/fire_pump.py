@@ -179,8 +179,9 @@ class FirePump(FirePumpSettings):
     def refusal(self, name: str, value: float, origin: Origin, io: IO, memory: FireMemory) -> str | None:
         starts = name == "start" or (name == self.pump.run and value)
         stops = name == "stop" or (name == self.pump.run and not value)
-        if origin == "remote" and (stops or name == "mode"):
-            return f"a fire pump's {'stop' if stops else 'mode'} is worked only at its own controller"
+        if origin == "remote" and (stops or name in ("mode", f"{self.pump}.speed_setpoint")):
+            what = "stop" if stops else "mode" if name == "mode" else "speed"
+            return f"a fire pump's {what} is worked only at its own controller"
         if (starts or name == "test") and memory.state in _LOCKED_OUT:
             return f"{self.pump} has {memory.state}: reset it first"
         if name == "stop" and io.auto and (demand := self._demand(io)):

@@ -1,7 +1,7 @@
 format: 1
 title: Fire water with a nitrogen tank
 description: |
-  A nitrogen tank holds a fire main at 6 to 8 bar, in place of a jockey pump, and feeds a hose until its level
+  Nitrogen at 6 to 8 bar in a tank holds up a fire main, in place of a jockey pump, and feeds a hose until its level
   starts the electric fire pump. A diesel pump backs that up. From Heo and Min (2017): the pump's rating, the 45.8 m
   main and its losses, the 40 mm hose, the 15 bar design and the start at 12.49 m. Their Table 1 is an isothermal gas
   law, absolute bar = 19.2 / (15.07 − level in m), which places the tank's top. Levels are above the sea.

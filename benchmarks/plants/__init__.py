@@ -14,7 +14,9 @@ BAR = 1e5
 Table = list[Sequence[str]]
 
 
-def run(name: str, overrides: Mapping[str, object] | None = None, interval: float | None = None) -> plantsim.Results:
+def run(
+    name: str, overrides: Mapping[str, object] | None = None, interval: float | None = None
+) -> plantsim.Results:
     """A whole run, recorded only with an `interval`. A failure is raised, so it cannot reach a table."""
     simulation = plantsim.Simulation(plantsim.load(name, overrides=overrides), interval=interval)
     simulation.advance(simulation.scenario.duration)

@@ -2,7 +2,7 @@
 
 import re
 
-from benchmarks.plants import PAGES, SLOT, fire_water, markdown, stations
+from benchmarks.plants import PAGES, SLOT, fire_water, markdown, plot, stations
 
 
 def fill(slot: re.Match[str]) -> str:
@@ -12,3 +12,4 @@ def fill(slot: re.Match[str]) -> str:
 
 for page in PAGES:
     page.write_text(SLOT.sub(fill, page.read_text(encoding="utf-8")), encoding="utf-8")
+plot.draw()

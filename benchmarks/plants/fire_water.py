@@ -67,7 +67,9 @@ def _start(plant: Plant, exponent: float) -> plantsim.Simulation:
         "controllers.PC-202.start_pressure": None,
         "events": [],
     }
-    return plantsim.Simulation(plantsim.load(plant.scenario, overrides={**plant.overrides, **overrides, **gauges}))
+    return plantsim.Simulation(
+        plantsim.load(plant.scenario, overrides={**plant.overrides, **overrides, **gauges})
+    )
 
 
 def _surge(sim: plantsim.Simulation, seconds: float) -> Surge:

@@ -20,7 +20,9 @@ def chambers() -> Table:
 
 
 def closures() -> Table:
-    table: Table = [("Closure", "Peak pressure, bar", "Reverse flow, % of rated", "Reverse speed, % of rated")]
+    table: Table = [
+        ("Closure", "Peak pressure, bar", "Reverse flow, % of rated", "Reverse speed, % of rated")
+    ]
     for title, study, overrides in (
         ("one rate, 5 s", "fast", {}),
         ("one rate, 15 s", "slow", {"controllers.ZC-401.closing_time": "15 s"}),

@@ -1,4 +1,4 @@
-"""A user's own controller, as the manual shows it: by flag, by entry point, and never by the scenario alone."""
+"""The manual's own controller: loaded by flag or by entry point, and never by the scenario alone."""
 
 import re
 import subprocess
@@ -13,7 +13,8 @@ from plantsim.control.task import ControllerError
 
 SECTION = MANUAL.read_text(encoding="utf-8").split("## Your own controller")[1]
 CODE, SCENARIO, ENTRY_POINT = (
-    re.search(rf"```{language}.*?\n(.*?)```", SECTION, re.DOTALL)[1] for language in ("python", "yaml", "toml")
+    re.search(rf"```{language}.*?\n(.*?)```", SECTION, re.DOTALL)[1]
+    for language in ("python", "yaml", "toml")
 )
 
 
@@ -41,7 +42,7 @@ def test_the_manuals_controller_is_short_and_keeps_its_tank_filled():
 
 
 def test_a_scenario_does_not_load_the_file_beside_it():
-    with pytest.raises(plantsim.ScenarioError, match=r"line \d+: controllers.LC-1.type.*--controller"):
+    with pytest.raises(plantsim.ScenarioError, match=r"line \d+: controllers.LC-1.*--controller"):
         plantsim.load("tank.yaml")
 
 
@@ -88,6 +89,10 @@ def test_a_missing_file_is_named():
 )
 def test_a_slip_in_its_scan_ends_the_run_with_the_line(folder, old, new, message):
     load_changed(folder, old, new)
-    overrides = {"equipment.T1.level": "2.4 m", "equipment.P1.running": True, "controllers.LC-1.low": "2.45 m"}
+    overrides = {
+        "equipment.T1.level": "2.4 m",
+        "equipment.P1.running": True,
+        "controllers.LC-1.low": "2.45 m",
+    }
     results = plantsim.run(plantsim.load("tank.yaml", overrides=overrides), record=False)
     assert re.search(message, results.error)

@@ -1,7 +1,9 @@
 """The two fire-water plants and their controllers together."""
 
 import math
+import re
 
+import command_line
 import pytest
 
 import plantsim
@@ -108,7 +110,10 @@ def test_the_diesel_feeds_the_hose_when_the_electric_pump_cannot(kind, event, st
 
 
 def test_the_electric_pump_restarts_when_power_returns():
-    cut = ({"at": "10 s", "set": "mains.power", "to": False}, {"at": "20 s", "set": "mains.power", "to": True})
+    cut = (
+        {"at": "10 s", "set": "mains.power", "to": False},
+        {"at": "20 s", "set": "mains.power", "to": True},
+    )
     sim = plant("jockey", HOSE, *cut)
     sim.advance(30)
     assert times(sim, "FP1.running", True)[1:] == [pytest.approx(20, abs=0.3)]
@@ -143,3 +148,24 @@ def test_the_churn_test_opens_the_casing_relief_and_ends_by_itself():
     assert sim.value("RV1.flow") > 0
     sim.advance(310)
     assert sim.frame().usage["FP1"] == (1, pytest.approx(600, abs=3))
+
+
+@pytest.mark.parametrize("mode", ["auto", "manual"])
+def test_no_remote_command_stops_a_running_fire_pump(mode):
+    sim = plant("nitrogen")
+    sim.command("PC-201.start")
+    sim.advance(5)
+    sim.command("PC-201.mode", mode)
+    for target in sim.catalog.targets:
+        for value in (1, 0):
+            sim.command(target, value, origin="remote")
+    sim.advance(5)
+    assert sim.read("ST-201").value == pytest.approx(2950)
+
+
+def test_check_warns_of_set_points_in_the_wrong_order(tmp_path):
+    path = tmp_path / "wrong.yaml"
+    path.write_text(
+        "format: 1\nextends: fire-water-jockey\ncontrollers:\n  PC-201: {start_pressure: 13.5 bar}\n"
+    )
+    assert re.search(r"wrong.yaml, line 4: .*is not below PC-203's", command_line.plantsim("check", path))

@@ -86,7 +86,7 @@ def test_a_sequence_that_does_not_wait_would_vent_in_the_same_surge():
 def test_the_alarms_act_while_the_sequence_waits():
     sim = station()
     sim.instruct(POWER_CUT)
-    sim.advance(600)
+    sim.advance(1200)
     assert alarms(sim) == {"EA-101", "PAL-101", "PAH-101", "LC-101.L4", "LC-101.L5"}
     assert states(sim) == ["settling", "idle"]
     assert gas_moved(sim) == (0, 0)

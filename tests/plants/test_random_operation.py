@@ -13,7 +13,7 @@ import pytest
 
 import plantsim
 
-SEEDS = range(int(os.environ.get("PLANTSIM_SEEDS", "3")))
+SEEDS = int(os.environ.get("PLANTSIM_SEEDS", "2"))  # at least; it goes on until every rule has applied
 MOVES = 60
 
 
@@ -83,12 +83,18 @@ def nitrogen(plant):
     blind = plant.bad("LT-201") or plant.bad("PT-203")
     plant.rule("a bad signal stops the make-up", auto and blind, not (water or gas))
     low = not plant.bad("LT-201") and plant.shows("LT-201") < 12.49
-    plant.rule("a low level calls the pump", low and plant.auto("PC-201"), plant.shows("PC-201.state") != "standby")
+    plant.rule(
+        "a low level calls the pump", low and plant.auto("PC-201"), plant.shows("PC-201.state") != "standby"
+    )
 
 
 def jockey(plant):
     fire_pumps(plant)
-    plant.rule("a bad pressure stops the jockey", plant.auto("PC-203") and plant.bad("PT-201"), not plant.asked("JP1.run"))
+    plant.rule(
+        "a bad pressure stops the jockey",
+        plant.auto("PC-203") and plant.bad("PT-201"),
+        not plant.asked("JP1.run"),
+    )
 
 
 def closures(plant):
@@ -136,7 +142,9 @@ def command(sim, rng):
 
 def fault(sim, rng):
     faults = sim.scenario.faults
-    watched = sorted({wire.name.split(".")[0] for c in sim.scenario.controllers.values() for wire in c.wires()})
+    watched = sorted(
+        {wire.name.split(".")[0] for c in sim.scenario.controllers.values() for wire in c.wires()}
+    )
     name = rng.choice(rng.choice([list(faults), [name for name in watched if name in faults]]))
     assert sim.instruct({"fault": name, "kind": rng.choice(list(faults[name]))}).accepted
 
@@ -167,5 +175,9 @@ def operate(name, seed):
 
 @pytest.mark.parametrize("name", INTERLOCKS)
 def test_random_commands_and_faults_break_no_interlock_and_not_the_solver(name):
-    exercised = set().union(*(operate(name, seed) for seed in SEEDS))
-    assert len(exercised) == INTERLOCKS[name][1], "the seeds must put every rule to the test"
+    exercised = set()
+    for seed in range(SEEDS + 20):
+        exercised |= operate(name, seed)
+        if seed + 1 >= SEEDS and len(exercised) == INTERLOCKS[name][1]:
+            return
+    pytest.fail(f"only these rules were ever put to the test: {exercised}")

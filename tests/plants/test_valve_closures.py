@@ -16,7 +16,9 @@ def test_the_valve_follows_its_two_stages_at_every_hydraulic_step():
 
 
 def test_two_stages_spare_both_the_main_and_the_pump():
-    fast, slow, staged = (run(f"two-stage-closure-{name}").extremes for name in ("fast", "slow", "power-failure"))
+    fast, slow, staged = (
+        run(f"two-stage-closure-{name}").extremes for name in ("fast", "slow", "power-failure")
+    )
     assert staged["main.pressure_max"].max < slow["main.pressure_max"].max < fast["main.pressure_max"].max
     assert staged["P1.speed"].min > 0.1 * slow["P1.speed"].min
     assert staged["P1.flow"].min > 0.5 * slow["P1.flow"].min
