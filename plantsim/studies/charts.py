@@ -92,7 +92,7 @@ class Chart:
         if self.categories:
             xs = np.array([-0.5, len(self.categories) - 0.5])
         self.x = Axis(xs, (LEFT, RIGHT), 12, 0.02 if dotted else 0.0)
-        self.y = Axis(ys, (self.bottom, self.top), self.plot_height // 26, 0.09)
+        self.y = Axis(ys, (self.bottom, self.top), self.plot_height // 19, 0.09)
         if self.categories:
             every = math.ceil(sum(_width(name) + 8 for name in self.categories) / (RIGHT - LEFT))
             self.x.ticks = [(name, float(self.x.place(i))) for i, name in enumerate(self.categories)][::every]

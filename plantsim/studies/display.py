@@ -28,6 +28,7 @@ _CHOICES = {
     "m": {"m": "[kcm]?m", "ft": "ft|in"},
     "m3": {"m3": "m3", "L": "l", "ft3": "ft3", "gal": "gal"},
 }
+_FINEST = {"Pa": 100.0, "m": 1e-4, "1": 1e-4, "m3/s": 1e-7, "rad/s": 0.02}
 _NO_GUIDE = re.compile(r'"(\w*modulus|stress|\w+(?<!design)_pressure|description|title)": "[^"]*"')
 
 
@@ -52,9 +53,13 @@ def listed(names: list[str], most: int = 4) -> str:
 
 
 class Display:
-    """Shows each kind of quantity in the unit that `written` uses most for it."""
+    """Shows each kind of quantity in the unit that `written` uses most for it.
 
-    def __init__(self, written: Mapping[str, Any]) -> None:
+    With `plain`, units are in ASCII, for terminals and data files.
+    """
+
+    def __init__(self, written: Mapping[str, Any], *, plain: bool = False) -> None:
+        self._powers = str.maketrans("", "") if plain else str.maketrans("23*", "²³·")
         text = _NO_GUIDE.sub("", json.dumps(written, ensure_ascii=False, default=str))
         found = Counter(re.findall(r"\d ?([a-z%][a-z\d/]*)", unicodedata.normalize("NFKC", text).lower()))
         self._units = {si: _favourite(choices, found) for si, choices in _CHOICES.items()}
@@ -73,15 +78,21 @@ class Display:
         return converted
 
     def number(self, value: float, si: str) -> str:
-        # What is left of zero after a solver's rounding is no figure.
-        return number(round(self.convert(value, si), 9))
+        """To four digits or five, and no finer than a plant is known."""
+        finest = _FINEST.get(si, 1e-9) / (units.scale(self.unit(si), si)[0] if si else 1.0)
+        rounded = round(self.convert(value, si), math.ceil(-math.log10(finest) - 1e-9))
+        return number(rounded, 5 if si == "m" else 4)
+
+    def symbol(self, si: str) -> str:
+        """The unit as it is printed: m³/h."""
+        return self.unit(si).translate(self._powers)
 
     def quantity(self, value: float, si: str) -> str:
-        return f"{self.number(value, si)} {self.unit(si)}".strip()
+        return f"{self.number(value, si)} {self.symbol(si)}".strip()
 
     def label(self, name: str, si: str) -> str:
         """The heading of an axis or a column."""
-        return f"{name} [{self.unit(si)}]" if si else name
+        return f"{name} [{self.symbol(si)}]" if si else name
 
 
 def _favourite(choices: Mapping[str, str], found: Counter[str]) -> str:

@@ -92,13 +92,17 @@ def _expectations(runs: Mapping[str, Results]) -> Table:
 
 
 def _differences(values: list[Any], path: str) -> Iterator[list[str]]:
-    """The settings that are not the same in all, each as far down as all that have it are maps."""
+    """The settings that are not the same in all, down to the single values that differ."""
+    present = [value for value in values if value is not None]
     if all(value == values[0] for value in values):
         return
-    present = [value for value in values if value is not None]
-    if not all(isinstance(value, dict) for value in present) or (len(present) < len(values) and "." in path):
+    is_section = path.count(".") < 1 and all(isinstance(value, dict) for value in present)
+    if not is_section and (len(present) == 1 or not all(isinstance(value, dict) for value in present)):
         yield [path, *("–" if value is None else written(value) for value in values)]
         return
+    if not is_section and len(present) < len(values):
+        yield [path, *("–" if value is None else value.get("type", "present") for value in values)]
     for key in dict.fromkeys(key for value in present for key in value):
-        if path or key not in _NO_INPUTS:
+        found = [value.get(key) for value in present]
+        if (path or key not in _NO_INPUTS) and (is_section or found.count(found[0]) < len(found)):
             yield from _differences([(value or {}).get(key) for value in values], f"{path}.{key}".lstrip("."))

@@ -32,18 +32,29 @@ def _chosen(results: Results) -> Iterator[tuple[str, list[list[str]]]]:
 
     by_kind: dict[str, list[str]] = {}
     for signal in results.series:
-        by_kind.setdefault(signal.rpartition(".")[2], []).append(signal)
+        name, _, kind = signal.rpartition(".")
+        if kind != "flow" or name in results.scenario.network.equipment:  # a node's repeats its links'
+            by_kind.setdefault(_kind(signal) if signal in first else kind, []).append(signal)
     for kind, (title, least) in _KINDS.items():
         moved = [each for each in by_kind.get(kind, ()) if swing(each) > least]
         moved = [each for each in moved if results.scenario.signals[each].unit != "Nm3/s"]
         moved.sort(key=lambda signal: (signal not in first, -float(f"{swing(signal):.6g}")))
         if not moved and kind == "pressure":
-            moved = [each for each in first if each.endswith(".pressure")][:1]
+            moved = [each for each in first if _kind(each) == kind][:1]
         if moved:
             yield title, _distinct(results, moved[:_MOST_CANDIDATES], swing(moved[0]))
-    others = [each for each in first if each.rpartition(".")[2] not in _KINDS and swing(each) > 0]
+    others = [each for each in first if _kind(each) not in _KINDS and swing(each) > 0]
     for signal in others[:_MOST_OTHERS]:
         yield f"{signal}: {results.scenario.signals[signal].description}", [[signal]]
+
+
+def _kind(signal: str) -> str:
+    return signal.rpartition(".")[2].removesuffix("_max").removesuffix("_min")
+
+
+def _label(signal: str) -> str:
+    name, _, key = signal.rpartition(".")
+    return name + {"pressure_max": " (highest along it)", "pressure_min": " (lowest along it)"}.get(key, "")
 
 
 def _favourites(results: Results) -> list[str]:
@@ -85,7 +96,7 @@ def _chart(title: str, si: str, lines: list[Line], results: Results, display: Di
         if event.origin == "instructor" and event.kind in ("command", "fault", "clear")
     }
     marks = [Mark(name, time / seconds) for time, name in sorted(causes.items())[:_MOST_MARKS]]
-    return Chart(title, f"Time [{unit}]", display.unit(si), lines, marks, plot_height=150)
+    return Chart(title, f"Time [{unit}]", display.symbol(si), lines, marks, plot_height=150)
 
 
 def charts(results: Results, display: Display) -> list[Chart]:
@@ -94,7 +105,7 @@ def charts(results: Results, display: Display) -> list[Chart]:
     for title, groups in _chosen(results):
         lines = [
             Line(
-                listed([name.rpartition(".")[0] for name in group], 3),
+                listed([_label(signal) for signal in group], 3),
                 results.times,
                 results.series[group[0]],
                 *pen(i),
@@ -120,6 +131,6 @@ def compared(runs: Mapping[str, Results], display: Display) -> list[Chart]:
             if signal in results.series
         ]
         si = next(results.extremes[signal].unit for results in runs.values() if signal in results.series)
-        heading = title if title.startswith(signal) else f"{title}: {signal.rpartition('.')[0]}"
+        heading = title if title.startswith(signal) else f"{title}: {_label(signal)}"
         found.append(_chart(heading, si, lines, longest, display))
     return found

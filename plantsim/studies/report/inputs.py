@@ -58,7 +58,7 @@ def method(results: Results) -> list[str]:
         f"Time step {number(results.time_step * 1000)} ms, {chosen}; {points:,} grid points. "
         "Extremes are taken at every step.",
         f"{liquid} at {number(network.fluid.temperature - FREEZING)} °C: "
-        f"density {number(fluid.density)} kg/m3, bulk modulus {number(fluid.bulk_modulus / 1e9)} GPa, "
+        f"density {number(fluid.density)} kg/m³, bulk modulus {number(fluid.bulk_modulus / 1e9)} GPa, "
         f"vapour pressure {number(fluid.vapour_pressure / 1e3)} kPa absolute, under an atmosphere of "
         f"{number(network.fluid.atmospheric_pressure / 1e3)} kPa.",
         "Instruments, controllers and expectations are scanned every "

@@ -4,6 +4,7 @@ from collections.abc import Iterator, Mapping
 
 import numpy as np
 
+from plantsim import units
 from plantsim.simulation import Results
 from plantsim.simulation.results import Array
 from plantsim.studies import peaks
@@ -14,10 +15,10 @@ from plantsim.studies.report.routes import Route, routes
 
 _LINES = {
     "max": ("Highest", COLOURS[1], ""),
-    "initial": ("Steady", "#444", "7 3"),
+    "initial": ("Steady", "#777", "7 3"),
     "min": ("Lowest", COLOURS[0], ""),
 }
-_PIPE, _VAPOUR, _DESIGN = "#8a7f70", ("#7b3fa0", DASHES[2]), ("#b3261e", DASHES[3])
+_PIPE, _VAPOUR, _DESIGN = "#8a7f70", ("#7b3fa0", DASHES[2]), ("#111", DASHES[3])
 _MANY = 12  # pipes, from which on they are also drawn side by side
 
 
@@ -43,10 +44,9 @@ class _Profile:
         yield self.line("Vapour pressure", self._elevation + vapour, *_VAPOUR)
         design = self._route.along("design_pressure") / self._weight
         # Over the profile, a design pressure far above the surge would flatten all the rest.
-        near = np.nanmin([*(self._elevation + design), np.inf]) < self._route.along(
-            "head_max"
-        ).max() + np.ptp([*self._elevation, *self._route.along("head_max")])
-        if np.isfinite(design).any() and (near or self._si == "Pa"):
+        highest = self._route.along("head_max")
+        near = (self._elevation + design < highest.max() + np.ptp([*self._elevation, *highest])).any()
+        if near or (self._si == "Pa" and np.isfinite(design).any()):
             yield self.line("Design pressure", self._elevation + design, *_DESIGN)
 
     def chart(self, lines: list[Line], marks: list[Mark]) -> Chart:
@@ -98,7 +98,7 @@ def compared(runs: Mapping[str, Results], display: Display) -> list[Chart]:
 def _extreme(line: Line, sign: int, display: Display) -> Mark:
     x, y = np.asarray(line.x), np.asarray(line.y)
     point = np.argmax(np.round(sign * y, 6))
-    return Mark(f"{y[point]:.4g} {display.unit('Pa')}", x[point], y[point])
+    return Mark(display.quantity(units.to_si(y[point], display.unit("Pa"), "Pa"), "Pa"), x[point], y[point])
 
 
 def _ranges(results: Results) -> list[tuple[str, float, float, float]]:

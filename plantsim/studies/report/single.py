@@ -2,7 +2,7 @@
 
 from pathlib import Path
 
-from plantsim.simulation import Results
+from plantsim.simulation import Event, Extreme, Results
 from plantsim.studies.display import Display, counted, number
 from plantsim.studies.pages import Cell, Table, write_page
 from plantsim.studies.report import histories, inputs, profiles
@@ -54,7 +54,7 @@ def _timeline(results: Results) -> Table:
     """Events of one kind at one moment share a row."""
     moments: dict[tuple[float, str], list[str]] = {}
     for event in results.events:
-        moments.setdefault((event.time, event.kind), []).append(event.message)
+        moments.setdefault((event.time, event.kind), []).append(_message(event))
     rows: list[list[str | Cell]] = []
     for (time, kind), messages in sorted(moments.items(), key=lambda item: item[0][0])[:_MOST_EVENTS]:
         more = [f"and {len(messages) - 8:,} more"] if len(messages) > 8 else []
@@ -64,25 +64,21 @@ def _timeline(results: Results) -> Table:
     return Table(["Time [s]", "Kind", "What happened"], rows, shown=40)
 
 
+def _message(event: Event) -> str:
+    return event.message if event.name in event.message else f"{event.name}: {event.message}"
+
+
 def _machines(results: Results, display: Display) -> Table:
-    def span(signal: str) -> str:
-        if not (extreme := results.extremes.get(signal)):
-            return "–"
-        low, high = (display.number(round(end, 6), extreme.unit) for end in (extreme.min, extreme.max))
+    def span(extreme: Extreme) -> str:
+        low, high = (display.number(end, extreme.unit) for end in (extreme.min, extreme.max))
         return low if low == high else f"{low} to {high}"
 
-    rows = [
-        [
-            name,
-            str(usage.starts),
-            number(usage.run_time),
-            *(
-                span(f"{name}.{key}") if f"{name}.speed" in results.extremes else "–"
-                for key in ("flow", "speed")
-            ),
-        ]
-        for name, usage in results.usage.items()
-    ]
+    alike: dict[tuple[str, ...], list[str]] = {}
+    for name, usage in results.usage.items():
+        is_pump = f"{name}.speed" in results.extremes
+        spans = (span(results.extremes[f"{name}.{key}"]) if is_pump else "–" for key in ("flow", "speed"))
+        alike.setdefault((str(usage.starts), number(usage.run_time), *spans), []).append(name)
+    rows = [[", ".join(names), *cells] for cells, names in alike.items()]
     headings = [
         "Name",
         "Starts",

@@ -4,7 +4,7 @@ from collections.abc import Iterator
 from typing import Any
 
 from plantsim.hydraulics.formulas import circle_area
-from plantsim.simulation import Results
+from plantsim.simulation import Extreme, Results
 from plantsim.studies import peaks
 from plantsim.studies.display import Display, counted, listed, number
 from plantsim.studies.pages import Cell, Status, Table
@@ -29,6 +29,7 @@ OUTCOMES = {
     "pending": Cell("Undecided", "bad"),
 }
 _SUCTION = -1000.0  # Pa: a pressure this near to the atmosphere's is not worth a remark
+_NEARLY_EMPTY = 0.05
 
 
 class Verdict:
@@ -46,17 +47,11 @@ class Verdict:
             if envelope.design_pressure is not None
             and results.extremes[f"{pipe}.pressure_max"].max > envelope.design_pressure
         ]
-        problems = list(self._problems())
-        self.status: Status = "bad" if problems else "good"
-        headline = listed(problems, 3) or self._reassurance()
+        problems, doubts = list(self._problems()), list(self._doubts())
+        self.status: Status = "bad" if problems else "note" if doubts else "good"
+        headline = listed(problems, 3) or ", but ".join(filter(None, (self._reassurance(), listed(doubts))))
         self.headline = headline[0].upper() + headline[1:]
-        low, high = (display.quantity(peak.pressure, "Pa") for peak in (self.lowest, self.highest))
-        met = sum(verdict.passed for verdict in results.verdicts)
-        self.summary = f"The pressure stays between {low} and {high}. "
-        if results.verdicts:
-            self.summary += f"Expectations met: {met} of {len(results.verdicts)}."
-        if results.error:
-            self.summary = f"{results.error[0].upper()}{results.error[1:]}. Until then: {self.summary}"
+        self.summary = self._summary()
         self.checks = Table(["Check", "Found", "Where and when", "Limit", "Result"], list(self._checks()))
         self.vessels = self._vessels()
         rows: list[Row] = [[each.name, each.message, OUTCOMES[each.status]] for each in results.verdicts]
@@ -73,6 +68,21 @@ class Verdict:
         if missed := sum(not verdict.passed for verdict in results.verdicts):
             yield f"{counted(missed, 'expectation')} {'is' if missed == 1 else 'are'} not met"
 
+    def _doubts(self) -> Iterator[str]:
+        if self.lowest.pressure < _SUCTION:
+            yield "the pressure falls below the atmosphere's"
+        fills = (each for name, each in self._results.extremes.items() if name.endswith(".fill"))
+        if any(_margin(fill).status == "note" for fill in fills):
+            yield "a vessel runs nearly empty"
+
+    def _summary(self) -> str:
+        results = self._results
+        low, high = (self._pressure(peak.pressure) for peak in (self.lowest, self.highest))
+        text = f"The pressure ranges from {low} to {high}."
+        if results.verdicts:
+            text += f" Expectations met: {sum(each.passed for each in results.verdicts)} of {len(results.verdicts)}."
+        return f"{results.error[0].upper()}{results.error[1:]}. Until then: {text}" if results.error else text
+
     def _reassurance(self) -> str:
         rated = [envelope.design_pressure is not None for envelope in self._results.envelopes.values()]
         parts = ["no column separation"]
@@ -84,7 +94,10 @@ class Verdict:
 
     def place(self, peak: peaks.Peak) -> str:
         """Such as `main, 343.3 m along (elevation -2.13 m), at 31 s`."""
-        quantity = self._display.quantity
+
+        def quantity(length: float, si: str) -> str:
+            return self._display.quantity(length, si).replace(" ", "\u00a0")
+
         along = "" if peak.distance is None else f", {quantity(peak.distance, 'm')} along"
         return f"{peak.name}{along} (elevation {quantity(peak.elevation, 'm')}), at {_seconds(peak.time)}"
 
@@ -146,13 +159,13 @@ class Verdict:
                     *(display.number(share, "1") for share in (fill.initial, fill.min, fill.max)),
                     display.number(volume * fill.min, "m3"),
                     display.number(gas.max, "m3") if hasattr(device, "polytropic_exponent") else "–",
-                    Cell(listed(troubles), "bad") if troubles else Cell("Within its range", "good"),
+                    Cell(listed(troubles), "bad") if troubles else _margin(fill),
                 ]
                 rows.append(row)
         headings = [
             "Name",
             display.label("Volume", "m3"),
-            *(f"{word} fill [%]" for word in ("First", "Lowest", "Highest")),
+            *(f"{word} [%]" for word in ("Fill at start", "Lowest", "Highest")),
             display.label("Least water", "m3"),
             display.label("Most gas", "m3"),
             "Result",
@@ -167,7 +180,7 @@ class Verdict:
                 "sign that protection is needed, not as design values."
             )
         elif self.lowest.pressure < _SUCTION:
-            yield "The pressure falls below the atmosphere's. Check the pipe for buckling and for ingress."
+            yield "Where the pressure is below the atmosphere's, check the pipe for buckling and ingress."
         if "emptied" in self._alerted:
             yield "Gas or air that enters the line from an empty vessel is not followed along it."
         for word, peak in (("highest", self.highest), ("lowest", self.lowest)):
@@ -182,6 +195,12 @@ class Verdict:
         end, pick = ("max", max) if word == "highest" else ("min", min)
         signals = peaks.pressure_signals(self._results, end).values()
         return abs(peak.pressure - pick(self._results.extremes[each].initial for each in signals)) > 1000
+
+
+def _margin(fill: Extreme) -> Cell:
+    return (
+        Cell("Nearly empty", "note") if fill.min < _NEARLY_EMPTY < fill.initial else Cell("In range", "good")
+    )
 
 
 def _seconds(time: float) -> str:
