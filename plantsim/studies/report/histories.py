@@ -34,21 +34,22 @@ def _chosen(results: Results) -> Iterator[tuple[str, list[list[str]]]]:
     for signal in results.series:
         name, _, kind = signal.rpartition(".")
         if kind != "flow" or name in results.scenario.network.equipment:  # a node's repeats its links'
-            by_kind.setdefault(_kind(signal) if signal in first else kind, []).append(signal)
+            by_kind.setdefault(signal_kind(signal) if signal in first else kind, []).append(signal)
     for kind, (title, least) in _KINDS.items():
         moved = [each for each in by_kind.get(kind, ()) if swing(each) > least]
         moved = [each for each in moved if results.scenario.signals[each].unit != "Nm3/s"]
         moved.sort(key=lambda signal: (signal not in first, -float(f"{swing(signal):.6g}")))
         if not moved and kind == "pressure":
-            moved = [each for each in first if _kind(each) == kind][:1]
+            moved = [each for each in first if signal_kind(each) == kind][:1]
         if moved:
             yield title, _distinct(results, moved[:_MOST_CANDIDATES], swing(moved[0]))
-    others = [each for each in first if _kind(each) not in _KINDS and swing(each) > 0]
+    others = [each for each in first if signal_kind(each) not in _KINDS and swing(each) > 0]
     for signal in others[:_MOST_OTHERS]:
         yield f"{signal}: {results.scenario.signals[signal].description}", [[signal]]
 
 
-def _kind(signal: str) -> str:
+def signal_kind(signal: str) -> str:
+    """`pressure` for `header.pressure`, and for `main.pressure_max` too."""
     return signal.rpartition(".")[2].removesuffix("_max").removesuffix("_min")
 
 

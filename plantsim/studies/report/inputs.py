@@ -1,5 +1,6 @@
 """What a run was given, what was assumed for it, and how it was computed."""
 
+import json
 import typing
 from collections import Counter
 from collections.abc import Iterator, Mapping
@@ -40,7 +41,7 @@ def written(value: object) -> str:
     if isinstance(value, list):
         more = [f"… {len(value):,} in all"] if len(value) > _MOST_ITEMS else []
         return ", ".join([*map(_nested, value[:_MOST_ITEMS]), *more])
-    return str(value).lower() if isinstance(value, bool) else str(value)
+    return json.dumps(value) if isinstance(value, bool | None) else str(value)
 
 
 def _nested(value: object) -> str:

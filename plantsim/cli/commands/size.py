@@ -1,0 +1,98 @@
+"""`plantsim size`."""
+
+from pathlib import Path
+from typing import Annotated
+
+import typer
+
+from plantsim.cli.errors import EXPECTATION_FAILED, RUN_FAILED
+from plantsim.cli.shared import ControllerFiles, ScenarioName, printable
+from plantsim.cli.studies import Fixed, Scheduler, Workers, counting, fixed_values, pairs
+from plantsim.cli.summary import print_summary
+
+
+def command(
+    scenario: ScenarioName,
+    vary: Annotated[
+        list[str],
+        typer.Option(
+            metavar="FIELD=RANGE",
+            help="A field and the range to search, such as 'equipment.AC1.volume=16 .. 60 m3'. "
+            "Write the range backwards for the largest value. May be repeated, with --minimize or --maximize.",
+        ),
+    ],
+    minimize: Annotated[
+        str | None,
+        typer.Option(metavar="MEASURE", help="Find the values with the least of, say, 'max(pressure)'."),
+    ] = None,
+    maximize: Annotated[
+        str | None, typer.Option(metavar="MEASURE", help="Find the values with the most of this measure.")
+    ] = None,
+    always: Annotated[
+        list[str] | None,
+        typer.Option(
+            metavar="CONDITION", help="A further expectation, such as 'P1.speed > -500 rpm'. May be repeated."
+        ),
+    ] = None,
+    fixed: Fixed = None,
+    runs: Annotated[
+        int | None,
+        typer.Option(
+            metavar="N", help="About how many runs to spend (default: 50, or with a measure 150 a field)."
+        ),
+    ] = None,
+    seed: Annotated[
+        int, typer.Option(min=0, metavar="N", help="Decides where a search with a measure looks.")
+    ] = 0,
+    out: Annotated[
+        Path | None,
+        typer.Option(metavar="DIR", help="Write the trials, and the confirming run's results and report."),
+    ] = None,
+    workers: Workers = None,
+    scheduler: Scheduler = None,
+    controller: ControllerFiles = None,
+) -> None:
+    """Find the smallest value of a field that meets the expectations, or the best values of several.
+
+    The answer is confirmed by a run. The exit status is 1 if there is none.
+    """
+    from plantsim.studies.display import Display
+    from plantsim.studies.sweeps import size
+
+    with counting(out) as progress:
+        found = size(
+            scenario,
+            pairs("--vary", vary),
+            minimize=minimize,
+            maximize=maximize,
+            always=always or (),
+            fixed=fixed_values(fixed),
+            runs=runs,
+            seed=seed,
+            out=out,
+            workers=workers,
+            scheduler=scheduler,
+            controllers=controller or (),
+            progress=progress,
+        )
+    trials = found.trials
+    if found.best is None or found.results is None:
+        print(
+            f"There is no answer: none of the {len(trials.cases)} cases that were tried meets the expectations."
+        )
+        print(*map(printable, found.notes), sep="\n")
+        raise typer.Exit(RUN_FAILED if all(case.error for case in trials.cases) else EXPECTATION_FAILED)
+    for field, value in found.best.settings.items():
+        print(printable(f"{field} = {value}"))
+    if minimize or maximize:
+        measure, si = next(iter(trials.units.items()))
+        shown = Display(trials.document, plain=True).quantity(found.best.measures[measure], si)
+        print(printable(f"This gives {measure} = {shown}."))
+    print(
+        *map(printable, found.notes),
+        f"Found in {len(trials.cases)} runs, and confirmed by another:\n",
+        sep="\n",
+    )
+    print_summary(found.results)
+    if out:
+        print(f"\nIts results, and the trials as size.csv, are in {printable(out)}")

@@ -1,0 +1,123 @@
+"""A study's cases as a table, and a sweep's files."""
+
+import csv
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, field
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+
+from plantsim.files import replacing
+from plantsim.studies.display import Display, counted
+from plantsim.studies.pages import Cell, Table, write_page
+from plantsim.studies.report.inputs import written
+from plantsim.studies.sweeps import plots
+from plantsim.studies.sweeps.case import Case
+
+_PERCENTILES = {"least": 0, "5 %": 5, "median": 50, "95 %": 95, "most": 100}
+
+
+@dataclass(frozen=True)
+class Sweep:
+    """A study's cases in order, the SI unit of each measure, its scenario, and the fields drawn at random."""
+
+    cases: Sequence[Case]
+    units: Mapping[str, str]
+    document: Mapping[str, Any] = field(repr=False)
+    drawn: Sequence[str] = ()
+
+
+def table(found: Sweep, *, plain: bool = True, exact: bool = False) -> Table:
+    """In the scenario's units. With `exact`, for a data file."""
+    display, named = Display(found.document, plain=plain), any(case.name for case in found.cases)
+    columns = [plots.column(found.cases, name) for name in found.cases[0].settings]
+    rows: list[list[str | Cell]] = []
+
+    def figure(value: float, si: str) -> str:
+        return f"{display.convert(value, si):.10g}" if exact else display.number(value, si)
+
+    for index, case in enumerate(found.cases):
+        figures = [
+            figure(case.measures[text], si) if text in case.measures else ""
+            for text, si in found.units.items()
+        ]
+        word = "error" if case.error else "failed" if case.missed else "passed"
+        remarks = [
+            case.error or "",
+            ", ".join(case.alerts).replace("_", " "),
+            *(f"not met: {m}" for m in case.missed),
+        ]
+        cells = [*[case.name] * named, *(column.cells[index] for column in columns), *figures]
+        result = Cell(word, "good" if case.passed else "bad")
+        rows.append([*cells, result, Cell("; ".join(filter(None, remarks)), "")])
+    headings = [*["variant"] * named, *(column.label for column in columns)]
+    headings += [*(display.label(text, si) for text, si in found.units.items()), "result", "remarks"]
+    return Table(headings, rows, figures=int(named), shown=60)
+
+
+def spread(found: Sweep, *, plain: bool = True) -> Table:
+    """The percentiles of each measure, where values were drawn at random."""
+    display, rows = Display(found.document, plain=plain), []
+    for label, group in plots.grouped(found.cases, found.drawn).items() if found.drawn else ():
+        for text, si in found.units.items():
+            if values := [case.measures[text] for case in group if text in case.measures]:
+                figures = (
+                    display.number(each, si) for each in np.percentile(values, [*_PERCENTILES.values()])
+                )
+                rows.append([", ".join(filter(None, (display.label(text, si), label))), *figures])
+    return Table(["measure", *_PERCENTILES], rows, figures=1)
+
+
+def tally(found: Sweep) -> str:
+    errors, passed = sum(bool(case.error) for case in found.cases), sum(case.passed for case in found.cases)
+    failed = len(found.cases) - errors - passed
+    text = f"{counted(len(found.cases), 'case')}: {passed:,} passed, {failed:,} missed an expectation"
+    return f"{text}, {errors:,} could not be run" if errors else text
+
+
+def texts(table: Table) -> list[list[str]]:
+    """A table's rows as text alone."""
+    return [[cell if isinstance(cell, str) else cell.text for cell in row] for row in table.rows]
+
+
+def write_csv(found: Sweep, path: Path) -> None:
+    exact = table(found, exact=True)
+    with (
+        replacing(path) as draft,
+        draft.open("w", encoding="utf-8", errors="backslashreplace", newline="") as file,
+    ):
+        rows = ([_inert(cell) for cell in row] for row in (exact.headings, *texts(exact)))
+        csv.writer(file, lineterminator="\n").writerows(rows)
+
+
+def _inert(cell: str) -> str:
+    """A spreadsheet takes text that begins like this for a formula, unless an apostrophe comes first."""
+    try:
+        float(cell)
+    except ValueError:
+        return f"'{cell}" if cell.lstrip().startswith(("=", "+", "-", "@")) else cell
+    return cell
+
+
+def write_sweep(
+    found: Sweep, folder: Path, *, facts: list[str], changes: Mapping[str, Any], **heading: str
+) -> None:
+    """sweep.csv, sweep.svg, and sweep.html with both."""
+    write_csv(found, folder / "sweep.csv")
+    charts = plots.charts(found.cases, found.units, found.drawn, Display(found.document))
+    with replacing(folder / "sweep.svg") as draft:
+        write_page("charts.svg", draft, charts=charts)
+    with replacing(folder / "sweep.html") as draft:
+        write_page(
+            "sweep.html",
+            draft,
+            **heading,
+            facts=[*facts, tally(found)],
+            charts=charts,
+            spread=spread(found, plain=False),
+            table=table(found, plain=False),
+            changes=Table(
+                ["for", "changes"], [[name, written(each) or "none"] for name, each in changes.items()]
+            ),
+        )

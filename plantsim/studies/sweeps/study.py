@@ -1,0 +1,113 @@
+"""What sweeps and searches share: a scenario, what to measure, the workers, and the cases made so far."""
+
+import dataclasses
+import hashlib
+import json
+from collections.abc import Callable, Iterable, Mapping, Sequence
+from contextlib import suppress
+from pathlib import Path
+from typing import Any, Self
+
+import plantsim
+from plantsim.control import registry
+from plantsim.hydraulics import is_compiled
+from plantsim.scenario import Scenario, ScenarioError, from_document, load
+from plantsim.simulation import make_solver
+from plantsim.studies.sweeps.case import Case
+from plantsim.studies.sweeps.errors import StudyError
+from plantsim.studies.sweeps.fields import overrides
+from plantsim.studies.sweeps.measures import Measure
+from plantsim.studies.sweeps.store import Store
+from plantsim.studies.sweeps.workers import Cluster, Local, cores
+
+Settings = Mapping[str, Any]
+Progress = Callable[[int, int], None]
+"""Is told how many cases are done, and of how many."""
+
+_PROBES = 20
+
+
+class Study:
+    """Call `check` first, and `run` within a `with` block."""
+
+    def __init__(
+        self,
+        scenario: Scenario | str | Path,
+        fixed: Settings | None,
+        measures: Iterable[str],
+        controllers: Sequence[str | Path],
+        out: str | Path | None,
+        workers: int | None,
+        scheduler: str | None,
+    ) -> None:
+        if workers is not None and (workers < 1 or scheduler):
+            raise StudyError("give a number of workers, of 1 or more, or a scheduler, but not both")
+        for file in controllers:
+            registry.load_controllers(file)
+        self.scenario = scenario if isinstance(scenario, Scenario) else load(scenario)
+        self.document = self.scenario.document
+        self.fixed = dict(fixed or {})
+        """Set in every case. Alone they may leave the scenario incomplete."""
+        self.measures = list(dict.fromkeys(map(Measure.read, measures)))
+        self.units: dict[str, str] = {}
+        """Of the measures, in SI."""
+        self.out = None if out is None else Path(out)
+        self._sources = [(Path(file).name, Path(file).read_bytes().decode("latin-1")) for file in controllers]
+        self._worker_count, self._scheduler = workers or cores(), scheduler
+
+    def variant(self, settings: Settings) -> Scenario:
+        return from_document(
+            self.document, self.scenario.name, overrides=overrides(self.document, {**self.fixed, **settings})
+        )
+
+    def check(self, groups: Iterable[Sequence[Settings]]) -> None:
+        """Refuse at once what no case of a group can take, such as a misspelt field, and a senseless measure."""
+        signals: dict[str, str] = {}
+        for cases in groups:
+            variant = self._first_valid(cases[:: -(-len(cases) // _PROBES)])
+            signals |= {name: signal.unit for name, signal in variant.signals.items()}
+        self.units = {str(measure): measure.unit(signals) for measure in self.measures}
+
+    def _first_valid(self, cases: Sequence[Settings]) -> Scenario:
+        for settings in cases[1:]:
+            with suppress(ScenarioError):
+                return self.variant(settings)
+        return self.variant(cases[0])
+
+    def __enter__(self) -> Self:
+        self._job = json.dumps(
+            {
+                "version": plantsim.__version__,
+                "name": self.scenario.name,
+                "document": self.document,
+                "measures": list(map(str, self.measures)),
+                "controllers": self._sources,
+            }
+        )
+        self._digest = hashlib.sha256(self._job.encode()).hexdigest()
+        self._store = Store(self.out)
+        if not self._scheduler and not is_compiled():
+            with suppress(ScenarioError):
+                make_solver(self.scenario)  # once, not in every worker
+        self._workers = Cluster(self._scheduler) if self._scheduler else Local(self._worker_count)
+        return self
+
+    def __exit__(self, *error: object) -> None:
+        self._workers.close()
+
+    def run(self, cases: Sequence[Settings], progress: Progress | None = None) -> list[Case]:
+        """The outcomes, in order. Those that are known already are not run again."""
+        try:
+            texts = [json.dumps({**self.fixed, **settings}) for settings in cases]
+        except TypeError as error:
+            raise StudyError(f"a value must be what a scenario file could hold: {error}") from None
+        keys = [hashlib.sha256(f"{self._digest}{text}".encode()).hexdigest()[:24] for text in texts]
+        new = list({key: index for index, key in enumerate(keys) if key not in self._store.cases}.values())
+        tell = progress or (lambda done, total: None)
+        tell(known := len(cases) - len(new), len(cases))
+        for done, (place, case) in enumerate(
+            self._workers.run(self._job, [texts[i] for i in new]), known + 1
+        ):
+            self._store.add(keys[new[place]], dataclasses.replace(case, settings=cases[new[place]]))
+            tell(done, len(cases))
+        return [self._store.cases[key] for key in keys]
