@@ -19,6 +19,7 @@ if TYPE_CHECKING:
 SEA, VAPOUR, OUTFALL, INTAKE_RATIO, RATED_FLOW = 21.36, 9.75, 4.06, 200, 10.62
 AIM = 0.15  # the paper gives its thresholds in its text, as read off sweeps with few points
 QUICK = {"sensors": None, "alarms": None}  # they play no part
+TIGHT = {"equipment.V?.loss_coefficient": 2}  # four times the loss that is assumed
 Test = Callable[[sweeps.Case], bool]
 Changes = Mapping[str, object]
 
@@ -82,7 +83,7 @@ def scaled(found: float | None, factor: float, offset: float = 0.0) -> float | N
 
 
 def shown(found: float | None) -> str:
-    return "none" if found is None else f"{found:.3g}"
+    return "outside the sweep" if found is None else f"{found:.3g}"
 
 
 def results(name: str, changes: Changes | None = None) -> plantsim.Results:
@@ -121,16 +122,10 @@ def valve_rows() -> list[Row]:
                 ours == published,
             )
         )
-    coefficient = {"equipment.V?.loss_coefficient": 0.25}
-    angle = (
-        "The paper's ten valve coefficients are not printed. With half our valve's loss it is "
-        f"{shown(threshold('valve-angle', changes=coefficient))}°."
-    )
-    tighter = {"equipment.V?.loss_coefficient": 2}
-    time = (
-        "Our valve still passes much at 45°. With four times its loss the threshold is "
-        f"{shown(threshold('closing-time', changes=tighter))} s."
-    )
+    freer = shown(threshold("valve-angle", changes={"equipment.V?.loss_coefficient": 0.25}))
+    angle = f"Our valve is likely tighter near its seat than the paper's. With half its loss it is {freer}°."
+    tighter = shown(threshold("closing-time", changes=TIGHT))
+    time = f"Our valve is likely freer at 45° than the paper's. With four times its loss it is {tighter} s."
     return [
         *rows,
         limit("Separates when held below", 8, threshold("valve-angle"), "°", angle),
@@ -138,13 +133,16 @@ def valve_rows() -> list[Row]:
     ]
 
 
+def long_intake(changes: Changes | None) -> float | None:
+    longer = (case for case in run("intake-length", changes) if value(case).number >= 1)
+    return next((value(case).number * INTAKE_RATIO for case in longer if separates(case)), None)
+
+
 def geometry_rows() -> list[Row]:
     ours, heavy = geometry(), geometry(heavier())
-    causes = [f"The inertia is assumed. With twice as much it is {shown(each)}." for each in heavy]
-    long_intakes = [case for case in swept("intake-length") if value(case).number >= 1]
-    upper = next((value(case).number * INTAKE_RATIO for case in long_intakes if separates(case)), None)
-    lowest = long_intakes[-1].measures["min(manifold_a.head)"] - (SEA - VAPOUR)
-    far = f"At 800 diameters the manifold is still {lowest:.1f} m above vapour. Likely the valve's loss at 45° again."
+    causes = [f"The inertia is assumed. With twice as much the threshold is {shown(each)}." for each in heavy]
+    upper, tight = (long_intake(changes) for changes in (None, TIGHT))
+    far = f"None up to 800. With four times the valve's loss, the first in the sweep is {shown(tight)}."
     spiking = max(swept("height"), key=lambda case: case.measures["max(outlet_box_a.head)"])
     return [
         limit("Separates with an intake L/D below", 22.5, ours[0], "", causes[0]),
@@ -252,11 +250,15 @@ def sea_rows() -> list[Row]:
             getattr(other.extremes[f"{node}.head"], end) - getattr(low.extremes[f"{node}.head"], end)
         )
 
-    def height(node: str) -> float:
+    def height(node: str, waves: plantsim.Results = waves) -> float:
         return round(
             float(100 * np.ptp(waves.series[f"{node}.head"][waves.times > waves.time - 24]) / 7.4), 1
         )
 
+    lossless = height("outlet_box_a", results("waves", {"equipment.culvert.minor_loss": 0}))
+    exit_loss = (
+        f"The outfall's loss is assumed. Without it they are {lossless:g} %, so it is mostly its length."
+    )
     upper, lower = (
         [shift(stormy, node, end) for node in ("manifold_a", "outlet_box_a")] for end in ("max", "min")
     )
@@ -272,7 +274,7 @@ def sea_rows() -> list[Row]:
             for number, node in ((2, "manifold_a"), (4, "outlet_box_a"))
             for word, end in (("highest", "max"), ("lowest", "min"))
         ),
-        limit("Waves at junction 4, of their height", 95, height("outlet_box_a"), "%", "", aim=0.05),
+        limit("Waves at junction 4, of their height", 95, height("outlet_box_a"), "%", exit_loss, aim=0.05),
         limit(
             "Waves at junction 2, of their height",
             12,
@@ -329,25 +331,26 @@ def cases() -> list[Case]:
     return [
         Case(
             "Condenser cooling water: all pumps trip",
-            "Chang and Chung's (1985) calculation, against the bundled `condenser-cooling` and its sweeps. The paper "
-            "prints neither the inertia, the valve's coefficients, the friction nor the water boxes; the scenario "
-            "states what stands for them. Here the column separates if any cavity forms anywhere. Each threshold is "
-            "bisected between two cases of its sweep.",
+            "Chang and Chung's (1985) calculation, against the bundled `condenser-cooling` and its sweeps. "
+            "The paper prints neither the inertia, the valve's coefficients, the friction nor the water "
+            "boxes; the scenario states what stands for them. Here the column separates if any cavity forms "
+            "anywhere. Each threshold is bisected between two cases of its sweep.",
             [*valve_rows(), *geometry_rows(), *diameter_rows(), *conduit_rows()],
-            "The paper tells separation by a sharp rise of pressure, which takes a cavity of some size, so its "
-            "thresholds should lie beyond our first cavity.",
+            "The paper tells separation by a sharp rise of pressure, which takes a cavity of some size, so "
+            "its thresholds should lie beyond our first cavity. The changed inertia and valve in the remarks "
+            "only test a cause: no row uses them.",
             plot_trip,
         ),
         Case(
             "Condenser cooling water: one pump of four trips",
-            "The tripped pump's valve shuts at a single rate. The paper defines the runout as the excess over the "
-            "rated flow; its 141 % is taken here as the whole flow.",
+            "The tripped pump's valve shuts at a single rate. The paper defines the runout as the excess "
+            "over the rated flow; its 141 % is taken here as the whole flow.",
             one_pump_rows(),
         ),
         Case(
             "Condenser cooling water: tide and waves",
-            "A tide of 5.68 m, and waves of 3.7 m amplitude and 12 s at the outfall alone. The waves' heights are "
-            "those of the last two periods of two minutes, with the pumps running.",
+            "A tide of 5.68 m, and waves of 3.7 m amplitude and 12 s at the outfall alone. The waves' "
+            "heights are those of the last two periods of two minutes, with the pumps running.",
             sea_rows(),
         ),
     ]

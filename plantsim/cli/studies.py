@@ -33,9 +33,7 @@ def pairs(option: str, texts: Sequence[str] | None) -> dict[str, str]:
     for text in texts or ():
         field, _, value = (part.strip() for part in text.partition("="))
         if not field or not value:
-            fail(
-                f"{option} takes a field, = and its value, in quotes: 'equipment.main.length=500 m', not '{text}'"
-            )
+            fail(f"{option} takes a field and its value, as in 'equipment.main.length=500 m', not '{text}'")
         if field in found:
             fail(f"{option}: {field} is given twice")
         found[field] = value

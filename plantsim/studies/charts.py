@@ -66,7 +66,8 @@ class Axis:
 
     def place(self, values: ArrayLike) -> Array:
         share = (np.asarray(values, dtype=float) - self._low) / (self._high - self._low)
-        return np.round(self._ends[0] + share * (self._ends[1] - self._ends[0]), 1)
+        placed: Array = np.round(self._ends[0] + share * (self._ends[1] - self._ends[0]), 1)
+        return placed
 
 
 @dataclass
@@ -140,4 +141,4 @@ def _thinned(line: Line) -> tuple[Array, Array, list[bool]]:
         rows = np.arange(len(columns))
         extremes = (columns[rows, pick(y[columns], axis=1)] for pick in (np.argmin, np.argmax))
         kept = np.unique(np.concatenate([kept[[0, -1]], *extremes]))
-    return x[kept], y[kept], [bool(line.hollow and line.hollow[i]) for i in kept]
+    return x[kept], y[kept], [bool(line.hollow and line.hollow[i]) for i in kept.tolist()]

@@ -6,7 +6,7 @@ import re
 import unicodedata
 from collections import Counter
 from collections.abc import Mapping
-from typing import Any, TypeVar
+from typing import Any, TypeVar, cast
 
 from plantsim import units
 from plantsim.scenario.catalog import usual_unit
@@ -74,8 +74,7 @@ class Display:
         if not si:
             return values
         ratio, offset = units.scale(self.unit(si), si)
-        converted: Values = (values - offset) / ratio  # type: ignore[operator]
-        return converted
+        return cast(Values, (cast(float, values) - offset) / ratio)
 
     def number(self, value: float, si: str) -> str:
         """To four digits or five, and no finer than a plant is known."""

@@ -68,7 +68,7 @@ def _options(model: type["Calculation"]) -> Iterator[inspect.Parameter]:
             f"--{name.replace('_', '-')}", metavar=None if kind is bool else metavar, help=text
         )
         default = inspect.Parameter.empty if field.is_required() else None
-        annotation = Annotated[kind | None, option]  # type: ignore[valid-type]
+        annotation = Annotated[kind | None, option]
         yield inspect.Parameter(name, inspect.Parameter.KEYWORD_ONLY, default=default, annotation=annotation)
 
 
@@ -100,9 +100,8 @@ def _units(answer: "Answer", given: dict[str, Any], wanted: list[str]) -> dict[s
             except units.UnitError:
                 continue
         if not fitting:
-            fail(
-                f"--unit: no result can be shown in '{unit}'; they are in {', '.join(filter(None, shown.values()))}"
-            )
+            known = ", ".join(filter(None, shown.values()))
+            fail(f"--unit: no result can be shown in '{unit}'; they are in {known}")
         shown |= dict.fromkeys(fitting, unit)
     return shown
 

@@ -18,7 +18,7 @@ def command(
         typer.Option(
             metavar="FIELD=RANGE",
             help="A field and the range to search, such as 'equipment.AC1.volume=16 .. 60 m3'. "
-            "Write the range backwards for the largest value. May be repeated, with --minimize or --maximize.",
+            "Write it backwards for the largest value. May be repeated, with --minimize or --maximize.",
         ),
     ],
     minimize: Annotated[
@@ -77,9 +77,7 @@ def command(
         )
     trials = found.trials
     if found.best is None or found.results is None:
-        print(
-            f"There is no answer: none of the {len(trials.cases)} cases that were tried meets the expectations."
-        )
+        print(f"There is no answer: none of the {len(trials.cases)} cases tried meets the expectations.")
         print(*map(printable, found.notes), sep="\n")
         raise typer.Exit(RUN_FAILED if all(case.error for case in trials.cases) else EXPECTATION_FAILED)
     for field, value in found.best.settings.items():

@@ -52,8 +52,8 @@ def command(
 ) -> None:
     """Run a scenario over the values of its fields, for a table and plots.
 
-    After an interruption, the same command goes on where it stopped. A missed expectation is a result: the exit
-    status is 0 unless a case could not be run.
+    After an interruption, the same command goes on where it stopped. A missed expectation is a result:
+    the exit status is 0 unless a case could not be run.
     """
     from plantsim.studies.sweeps import output, sweep
     from plantsim.studies.sweeps.plan import bundled_plans, read_plan

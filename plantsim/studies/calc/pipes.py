@@ -210,7 +210,7 @@ class FireWater(Calculation):
     def answer(self) -> Answer:
         pumped = self.pump_flow / formulas.circle_area(self.main_diameter)
         answer = Answer(
-            "The sudden stop is a change of pressure, not a total. The table also leaves out that the pump goes "
+            "The sudden stop is a change of pressure, not a total. The table leaves out that the pump goes "
             "on to raise the main to its own pressure: simulate the plant for the real totals.",
             rows=[self._row(level, pressure, pumped) for level, pressure in self._states()],
             pump_velocity=Quantity(pumped, "m/s"),

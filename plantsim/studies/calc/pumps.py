@@ -49,8 +49,8 @@ class SpecificSpeed(Calculation):
         ns = formulas.specific_speed(self.speed, self.flow / (1 + self.double_suction), self.head)
         per_minute = ns * math.sqrt(60)
         return Answer(
-            f"The nearest four-quadrant curves are the {pump_curves.nearest_family(ns)} ones. The shut-off ratio, "
-            "head at no flow over rated head, is Park and Park's fit to Korean makers' pumps.",
+            f"The nearest four-quadrant curves are the {pump_curves.nearest_family(ns)} ones. The shut-off "
+            "ratio, head at no flow over rated head, is Park and Park's fit to Korean makers' pumps.",
             specific_speed_m3s=Quantity(ns),
             specific_speed_m3min=Quantity(per_minute),
             specific_speed_gpm=Quantity(
@@ -219,8 +219,8 @@ class Reversal(_Spinning):
         time = self.moment * self.speed * (1 - last) * np.mean([1 / self._point(each)[1] for each in alphas])
         flow, torque = self._point(1.0)
         answer = Answer(
-            "This leaves out the water column's inertia, which carries the flow on, so it is a lower bound. It "
-            "is near the truth only if the column's time, L V / (g H), is far shorter. Otherwise simulate.",
+            "This leaves out the water column's inertia, which carries the flow on, so it is a lower bound. "
+            "It is near the truth only if the column's time, L V / (g H), is far shorter. If not, simulate.",
             flow=Quantity(flow, "m3/s"),
             head=Quantity(self._system(flow), "m"),
             torque=Quantity(torque, "N*m"),

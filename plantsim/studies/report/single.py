@@ -9,7 +9,7 @@ from plantsim.studies.report import histories, inputs, profiles
 from plantsim.studies.report.verdict import Verdict
 
 _MOST_EVENTS = 1000
-_KINDS = {
+_KINDS: dict[str, str | Cell] = {
     "command": "Command",
     "refusal": "Refused",
     "change": "Change",

@@ -80,7 +80,8 @@ class Verdict:
         low, high = (self._pressure(peak.pressure) for peak in (self.lowest, self.highest))
         text = f"The pressure ranges from {low} to {high}."
         if results.verdicts:
-            text += f" Expectations met: {sum(each.passed for each in results.verdicts)} of {len(results.verdicts)}."
+            met = sum(each.passed for each in results.verdicts)
+            text += f" Expectations met: {met} of {len(results.verdicts)}."
         return f"{results.error[0].upper()}{results.error[1:]}. Until then: {text}" if results.error else text
 
     def _reassurance(self) -> str:

@@ -22,7 +22,7 @@ _FIELDS = {
 
 
 class Measure(NamedTuple):
-    """A statistic of a signal. `max` and `min` and their times also take a pattern, or a quantity anywhere."""
+    """A statistic of a signal. The extremes and their times also take a pattern, or a quantity anywhere."""
 
     statistic: str
     signal: str

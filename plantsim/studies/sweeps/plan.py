@@ -18,7 +18,7 @@ from plantsim.studies.sweeps.values import read_values
 
 
 class Plan(Settings):
-    """What `plantsim sweep` is otherwise told by its options, and the named variants that they cannot give."""
+    """What `plantsim sweep` is otherwise told by its options, and named variants, which they cannot give."""
 
     format: Literal[1] = 1
     scenario: str

@@ -8,6 +8,7 @@ from collections.abc import Iterable, Mapping, Sequence
 from contextlib import suppress
 from dataclasses import dataclass
 from pathlib import Path
+from typing import Any
 
 import numpy as np
 from scipy import optimize
@@ -18,7 +19,7 @@ from plantsim.simulation.results import Array
 from plantsim.studies.report import write_report
 from plantsim.studies.sweeps import measures
 from plantsim.studies.sweeps.case import Case, outcome
-from plantsim.studies.sweeps.errors import WorkerError, StudyError
+from plantsim.studies.sweeps.errors import StudyError, WorkerError
 from plantsim.studies.sweeps.output import Sweep, write_csv
 from plantsim.studies.sweeps.study import Progress, Settings, Study
 from plantsim.studies.sweeps.values import MAX_CASES, Amount, read_range
@@ -30,7 +31,7 @@ _MISSED = 1e15  # worse than any measure of a case that passes
 
 @dataclass(frozen=True)
 class Sizing:
-    """`best` is None if no value that was tried meets the expectations. `results` is the run that confirms it."""
+    """`best` is None if no case that was tried meets the expectations. `results` is its confirming run."""
 
     best: Case | None
     results: Results | None
@@ -177,11 +178,14 @@ def _best(search: _Search, measure: str, sign: int, seed: int) -> tuple[Case | N
         sound = case.passed and measure in case.measures
         return sign * case.measures[measure] if sound else _MISSED * (1 + _shortfall(case))
 
-    count = len(search.ranges)
-    bounds, polishing = [(0.0, 1.0)] * count, search.runs // 6
+    def generation(points: Array) -> Any:
+        return np.array([cost(case) for case in search.run(points.T)])
+
+    count, polishing = len(search.ranges), search.runs // 6
+    bounds = optimize.Bounds(np.zeros(count), np.ones(count))
     members = max(min(8, search.runs // (6 * count)), 2)
-    found = optimize.differential_evolution(
-        lambda points: np.array([cost(case) for case in search.run(points.T)]),
+    start = optimize.differential_evolution(
+        generation,
         bounds,
         maxiter=max((search.runs - polishing) // max(members * count, 5) - 1, 1),
         popsize=members,
@@ -190,16 +194,14 @@ def _best(search: _Search, measure: str, sign: int, seed: int) -> tuple[Case | N
         polish=False,
         updating="deferred",
         vectorized=True,
-    )
-    steps = 0.03 * np.eye(count) * np.where(found.x > 0.5, -1, 1)
-    options = {
-        "maxfev": polishing,
-        "initial_simplex": [found.x, *(found.x + steps)],
-        "xatol": 1e-4,
-        "fatol": np.inf,
-    }
+    ).x
+    simplex = np.vstack([start, start + 0.03 * np.eye(count) * np.where(start > 0.5, -1, 1)])
     optimize.minimize(
-        lambda x: cost(search.run([x])[0]), found.x, method="Nelder-Mead", bounds=bounds, options=options
+        lambda point: cost(search.run([point])[0]),
+        start,
+        method="Nelder-Mead",
+        bounds=bounds,
+        options={"maxfev": polishing, "initial_simplex": simplex, "xatol": 1e-4, "fatol": np.inf},
     )
     point, best = min(search.tried.values(), key=lambda each: cost(each[1]))
     ends = [field for field, share in zip(search.ranges, point, strict=True) if not 0.005 < share < 0.995]

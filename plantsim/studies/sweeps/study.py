@@ -61,7 +61,7 @@ class Study:
         )
 
     def check(self, groups: Iterable[Sequence[Settings]]) -> None:
-        """Refuse at once what no case of a group can take, such as a misspelt field, and a senseless measure."""
+        """Refuse at once a senseless measure, and what no case of a group takes, such as a misspelt field."""
         signals: dict[str, str] = {}
         for cases in groups:
             variant = self._first_valid(cases[:: -(-len(cases) // _PROBES)])

@@ -14,7 +14,7 @@ from multiprocessing.connection import Connection
 from typing import Any
 
 from plantsim.studies.sweeps.case import Case, run_case
-from plantsim.studies.sweeps.errors import WorkerError, StudyError
+from plantsim.studies.sweeps.errors import StudyError, WorkerError
 
 _CONNECT = 10  # s
 _DIED = Case(error="the process that ran it died, perhaps for lack of memory")
