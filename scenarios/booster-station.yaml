@@ -6,6 +6,7 @@ description: |
 
   The plant is an example, and all of its data are assumed.
 duration: 3 min
+layout: layouts/booster-station.yaml
 
 nodes:
   suction: {type: reservoir, head: 5 m}

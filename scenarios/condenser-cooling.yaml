@@ -13,6 +13,7 @@ description: |
   boxes' size and stiffness; the design pressure, the instruments and the alarms.
 duration: 75 s
 fluid: {type: sea_water, vapour_pressure: 0.0334 bara}  # the paper's 9.75 m below the atmosphere
+layout: layouts/condenser-cooling.yaml
 
 nodes:
   intake: {type: reservoir, head: 21.36 m, elevation: 21.36 m}

@@ -8,6 +8,7 @@ description: |
 
   Assumed, besides all that fire-water-nitrogen assumes: the jockey pump, which delivers far less than one sprinkler
   takes and cannot reach the design pressure, and a 500 L vessel without which it would start every minute or two.
+layout: layouts/fire-water-jockey.yaml
 
 nodes: {service_water: null, make_up: null}
 

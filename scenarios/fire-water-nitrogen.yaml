@@ -12,6 +12,7 @@ description: |
   the diesel pump; the instruments and all other set points.
 duration: 2 min
 fluid: {density: 1000 kg/m3, bulk_modulus: 2.15 GPa}
+layout: layouts/fire-water-nitrogen.yaml
 
 nodes:
   storage: {type: reservoir, head: 5.4 m, elevation: 3.4 m}

@@ -9,6 +9,7 @@ description: |
   elevations; a discharge coefficient of 0.8 for the connection, chosen by comparing with the handbook's results;
   the design pressure; the compressors, the vent, the air absorption, the instruments and all set points.
 duration: 2 min
+layout: layouts/intake-station.yaml
 
 nodes:
   sump: {type: reservoir, head: 1.84 m}

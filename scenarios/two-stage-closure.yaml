@@ -7,6 +7,7 @@ description: |
 
   The plant is an example, and all of its data are assumed.
 duration: 60 s
+layout: layouts/two-stage-closure.yaml
 
 nodes:
   sump: {type: reservoir, head: 2 m}

@@ -1,0 +1,97 @@
+"""Who may use the console: tokens, and checks against pages of other sites."""
+
+import ipaddress
+import os
+import secrets
+import socket
+from collections.abc import Iterable
+from typing import Literal
+from urllib.parse import urlsplit
+
+from starlette.datastructures import Headers
+from starlette.responses import JSONResponse
+from starlette.types import ASGIApp, Message, Receive, Scope, Send
+
+Role = Literal["operator", "instructor"]
+MAX_BODY = 16_384  # bytes
+_SAFETY_HEADERS = [
+    (b"content-security-policy", b"default-src 'self'; base-uri 'none'; frame-ancestors 'none'"),
+    (b"x-content-type-options", b"nosniff"),
+    (b"referrer-policy", b"no-referrer"),
+    (b"cache-control", b"no-cache"),
+]
+
+
+class Tokens:
+    """The operator needs one only if the console can be reached from another machine, or is given one."""
+
+    def __init__(self, *, exposed: bool) -> None:
+        self.instructor = os.environ.get("PLANTSIM_INSTRUCTOR_TOKEN") or secrets.token_urlsafe(16)
+        self.operator = os.environ.get("PLANTSIM_OPERATOR_TOKEN") or (
+            secrets.token_urlsafe(16) if exposed else ""
+        )
+
+    def role(self, token: str) -> Role | None:
+        for role, wanted in (("instructor", self.instructor), ("operator", self.operator)):
+            if secrets.compare_digest(token.encode(), wanted.encode()):
+                return "instructor" if role == "instructor" else "operator"
+        return None
+
+
+def is_loopback(host: str) -> bool:
+    try:
+        address = ipaddress.ip_address(host)
+    except ValueError:
+        return host.lower() == "localhost"
+    return (getattr(address, "ipv4_mapped", None) or address).is_loopback
+
+
+def host_name(text: str) -> str:
+    """The name or address in `name`, `name:port` or a URL; empty if there is none."""
+    if text.count(":") > 1 and not set(text) & set("[/"):
+        return text.lower()  # a bare IPv6 address
+    try:
+        parts = urlsplit(text if "://" in text else f"//{text}")
+    except ValueError:
+        return ""
+    return "" if "@" in parts.netloc else (parts.hostname or "").rstrip(".")
+
+
+class Guard:
+    """Refuses foreign Host and Origin headers, and large bodies, on every route.
+
+    A page of another site can send requests to loopback, and by rebinding its own name can read the answers.
+    """
+
+    def __init__(self, app: ASGIApp, host: str, allowed_hosts: Iterable[str]) -> None:
+        self._app = app
+        self._named = {host_name(name) for name in allowed_hosts} - {""}
+        self._own = set() if is_loopback(host) else {host_name(host), socket.gethostname().lower()} - {""}
+
+    async def __call__(self, scope: Scope, receive: Receive, send: Send) -> None:
+        async def send_safely(message: Message) -> None:
+            if message["type"] == "http.response.start":
+                message["headers"] = [*message.get("headers", ()), *_SAFETY_HEADERS]
+            await send(message)
+
+        app = self._app
+        if scope["type"] == "http" and (refusal := self._refusal(scope)):
+            app = JSONResponse({"detail": refusal[1]}, refusal[0])
+        await app(scope, receive, send_safely)
+
+    def _refusal(self, scope: Scope) -> tuple[int, str] | None:
+        headers = Headers(scope=scope)
+        host, origin = headers.get("host", ""), headers.get("origin")
+        name, reached_at = host_name(host), (scope.get("server") or ("",))[0].removeprefix("::ffff:")
+        if not (
+            name and (is_loopback(name) or name in self._named or name in self._own or name == reached_at)
+        ):
+            return 403, f"the host '{name[:80]}' is not allowed: name it with --allow-host"
+        foreign = origin is not None and origin.partition("://")[2].lower() != host.lower()
+        if foreign and host_name(origin or "") not in self._named:
+            return 403, "requests from another site's page are not allowed: name it with --allow-host"
+        if "transfer-encoding" in headers:
+            return 411, "a request must give its Content-Length"
+        if int(headers.get("content-length", 0)) > MAX_BODY:
+            return 413, f"a request may have at most {MAX_BODY} bytes"
+        return None

@@ -1,0 +1,46 @@
+"""Snapshots that are taken by themselves, to go back to."""
+
+import itertools
+from dataclasses import dataclass
+
+from plantsim.simulation import Simulation, Snapshot
+
+PERIOD = 10.0  # simulated seconds
+_WALL_PERIOD = 2.0  # s: at high speed they are further apart, so that the list still reaches back
+_MAX_POINTS, _MAX_BYTES = 120, 100e6
+
+
+@dataclass(frozen=True)
+class Point:
+    number: int
+    label: str
+    snapshot: Snapshot
+
+
+class Backtrack:
+    """Only the plant's thread changes it. The start is always kept."""
+
+    def __init__(self) -> None:
+        self.points: tuple[Point, ...] = ()
+        self._numbers, self._wall = itertools.count(), 0.0
+
+    def follow(self, simulation: Simulation, wall: float) -> None:
+        if not self.points:
+            self.take(simulation, "Start")
+        elif simulation.time // PERIOD > self.points[-1].snapshot.time // PERIOD and wall >= self._wall:
+            self.take(simulation, "")
+            self._wall = wall + _WALL_PERIOD
+
+    def take(self, simulation: Simulation, label: str) -> None:
+        snapshot = simulation.snapshot()
+        size = len(snapshot.hydraulics) + len(snapshot.state) + 8 * len(snapshot.events)
+        room = int(max(min(_MAX_POINTS, _MAX_BYTES / size), 3)) - 2
+        self.points = (
+            *self.points[:1],
+            *self.points[1:][-room:],
+            Point(next(self._numbers), label, snapshot),
+        )
+
+    def cut(self, time: float) -> None:
+        """Forget what came after this time: it is no longer the plant's past."""
+        self.points = (*self.points[:1], *(point for point in self.points[1:] if point.snapshot.time <= time))

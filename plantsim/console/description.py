@@ -1,0 +1,157 @@
+"""What the browser is told of a plant once: its diagram, tags, commands and limits."""
+
+from collections import defaultdict
+from collections.abc import Iterator
+
+from pydantic import BaseModel
+
+from plantsim import units
+from plantsim.console.diagram import Diagram, owner
+from plantsim.console.wire import Json
+from plantsim.control import Quantity
+from plantsim.control.conditions import Comparison
+from plantsim.control.parser import parse_condition
+from plantsim.scenario import Scenario
+from plantsim.scenario.catalog import usual_unit
+from plantsim.simulation import Simulation
+
+_LEVELS = ("fill", "level", "surface_elevation")
+
+
+def for_operator(simulation: Simulation) -> Json:
+    """Nothing here tells of a fault, or of what an exercise has in store."""
+    scenario, vessels = simulation.scenario, _vessels(simulation)
+    catalog, exercise = scenario.catalog, scenario.exercise
+    alarms, limits = _alarms(scenario)
+    marks = {name: [mark["name"] for mark in vessel["marks"]] for name, vessel in vessels.items()}
+    analogue = [name for name, tag in catalog.tags.items() if tag.kind == "analogue"]
+    return {
+        "title": scenario.title,
+        "description": "" if exercise else scenario.description,
+        "diagram": Diagram(scenario, marks).plain(),
+        "vessels": vessels,
+        "tags": {
+            name: vars(tag) | {"owner": _owner(name, scenario), "limits": limits.get(name, [])}
+            for name, tag in catalog.tags.items()
+        },
+        "targets": {
+            name: vars(target) | {"owner": owner(name)}
+            for name, target in catalog.targets.items()
+            if not target.instructor
+        },
+        "controllers": {
+            name: {
+                "type": controller.type,
+                "description": controller.description,
+                "reads": [wire.name for wire in controller.wires() if wire.name in scenario.sensors],
+                "drives": list(dict.fromkeys(owner(wire.name) for wire in controller.wires() if wire.output)),
+            }
+            for name, controller in scenario.controllers.items()
+        },
+        "alarms": alarms,
+        "trends": [name for name in scenario.layout.trends if name in analogue] or analogue[:3],
+        "exercise": exercise
+        and {"briefing": exercise.written.briefing, "duration": scenario.duration}
+        | {"pass_mark": exercise.written.pass_mark},
+    }
+
+
+def for_instructor(scenario: Scenario) -> Json:
+    """What the instructor is told besides."""
+    upsets = [name for name, target in scenario.catalog.targets.items() if target.instructor]
+    return {
+        "description": scenario.description,
+        "seed": scenario.seed,
+        "planned": list(scenario.exercise.events) if scenario.exercise else [],
+        "upsets": {name: vars(scenario.catalog.targets[name]) | {"owner": owner(name)} for name in upsets},
+        "faults": {name: _faults(name, scenario) for name in scenario.faults},
+    }
+
+
+def _vessels(simulation: Simulation) -> Json:
+    """For each vessel, the tag that shows its level, its readings when empty and full, and its marks."""
+    scenario, value = simulation.scenario, simulation.value
+    vessels = (name for name in scenario.network.equipment if f"{name}.fill" in scenario.signals)
+    found: Json = {name: {"tag": None, "marks": []} for name in vessels}
+    marks = list(_marks(scenario))
+    controlling = {tag for tag, _, _ in marks}
+    for name in sorted(scenario.sensors, key=lambda name: name in controlling):
+        sensor = scenario.sensors[name]
+        vessel, _, quantity = sensor.measures.rpartition(".")
+        if vessel in found and quantity in _LEVELS:
+            empty = 0.0 if quantity == "fill" else value(sensor.measures) - value(f"{vessel}.level")
+            span = 1.0 if quantity == "fill" else dict(scenario.network.equipment[vessel])["height"]
+            found[vessel] = {
+                "tag": name,
+                "empty": units.from_si(empty, sensor.unit, sensor.si),
+                "full": units.from_si(empty + span, sensor.unit, sensor.si),
+                "marks": [
+                    {"name": key, "value": units.from_si(level, sensor.unit, sensor.si)}
+                    for tag, key, level in sorted(marks, key=lambda mark: mark[2])
+                    if tag == name
+                ],
+            }
+    return found
+
+
+def _marks(scenario: Scenario) -> Iterator[tuple[str, str, float]]:
+    """A controller's `level` tag with each of its settings that is a level of that kind."""
+    for controller in scenario.controllers.values():
+        tag = getattr(controller, "level", None)
+        if isinstance(tag, str) and tag in scenario.sensors:
+            for key, value in _settings(controller):
+                if (
+                    isinstance(value, Quantity)
+                    and not value.difference
+                    and value.unit == scenario.sensors[tag].si
+                ):
+                    yield tag, key.removesuffix("_level").replace("_", " "), float(value)
+
+
+def _settings(model: BaseModel) -> Iterator[tuple[str, object]]:
+    for key, value in model:
+        yield from _settings(value) if isinstance(value, BaseModel) else [(key, value)]
+
+
+def _owner(tag: str, scenario: Scenario) -> str:
+    sensor = scenario.sensors.get(tag)
+    return owner(sensor.measures if sensor else tag)
+
+
+def _alarms(scenario: Scenario) -> tuple[Json, Json]:
+    """The symbol on which each alarm shows, and each tag's alarm limits."""
+    alarms: Json = {}
+    limits: Json = defaultdict(list)
+    for name, alarm in scenario.alarms.items():
+        condition = parse_condition(alarm.when, scenario.tags)
+        tags = [each.name for each in condition.names]
+        # A lost supply is not the fault of the motor that happens to report it.
+        symbols = {
+            tag if tag in scenario.sensors else owner(tag) for tag in tags if not tag.endswith(".powered")
+        }
+        fallback = owner(name) if owner(name) in scenario.controllers else None
+        alarms[name] = {
+            "symbol": symbols.pop() if len(symbols) == 1 else fallback,
+            "priority": alarm.priority,
+            "message": alarm.message or alarm.when,
+            "max_shelve": alarm.max_shelve,
+        }
+        for leaf in condition.leaves():
+            sensor = scenario.sensors.get(leaf.operands[0].name)
+            if sensor and isinstance(leaf, Comparison) and isinstance(leaf.right, float):
+                value = units.from_si(leaf.right, sensor.unit, sensor.si)
+                limits[leaf.left.name].append({"alarm": name, "value": value, "high": ">" in leaf.operator})
+    return alarms, limits
+
+
+def _faults(name: str, scenario: Scenario) -> Json:
+    """Each kind with the unit of its size, and the factor and offset that turn that into SI."""
+    sensor, found = scenario.sensors.get(name), {}
+    for kind, fault in scenario.faults[name].items():
+        found[kind] = {"description": fault.description.replace("`", ""), "unit": None}
+        if fault.unit is not None:
+            unit = sensor.unit if sensor else usual_unit(fault.unit)
+            factor, offset = units.scale(unit, fault.unit)
+            scale = [factor, 0.0 if fault.difference else offset]
+            found[kind] |= {"unit": unit, "scale": scale, "default": fault.default}
+    return found

@@ -1,0 +1,70 @@
+// Requests to the plant. The token is kept for this tab alone, so another tab can be the operator's.
+
+const PATIENCE = 4000; // ms
+
+function takeToken() {
+  const given = new URLSearchParams(location.hash.slice(1)).get("token");
+  if (given === null) return false;
+  sessionStorage.setItem("token", given);
+  history.replaceState(null, "", location.pathname);
+  return true;
+}
+
+takeToken();
+addEventListener("hashchange", () => takeToken() && location.reload());
+
+export const hasToken = () => Boolean(sessionStorage.getItem("token"));
+
+export function forgetToken() {
+  sessionStorage.removeItem("token");
+  location.reload();
+}
+
+export class Refusal extends Error {
+  constructor(status, detail) {
+    super(typeof detail === "string" ? detail : "the plant did not understand the request");
+    this.status = status;
+  }
+}
+
+async function request(path, options, patience) {
+  const headers = { "Content-Type": "application/json" };
+  if (hasToken()) headers.Authorization = `Bearer ${encodeURIComponent(sessionStorage.getItem("token"))}`;
+  const signal = AbortSignal.timeout(patience);
+  const response = await fetch(`api/${path}`, { ...options, headers, signal, cache: "no-store" });
+  if (response.status === 204) return null;
+  if (response.ok) return response.json();
+  throw new Refusal(response.status, (await response.json().catch(() => ({}))).detail);
+}
+
+export function get(path, query = {}) {
+  const pairs = Object.entries(query).flatMap(([key, value]) => [value].flat().map((each) => [key, each]));
+  return request(`${path}?${new URLSearchParams(pairs)}`, {}, PATIENCE);
+}
+
+/** Always gives { accepted, reason }. */
+export async function post(path, body = {}) {
+  try {
+    return await request(path, { method: "POST", body: JSON.stringify(body) }, 4 * PATIENCE);
+  } catch (error) {
+    return { accepted: false, reason: error instanceof Refusal ? error.message : "no answer from the plant" };
+  }
+}
+
+export const command = (target, value = true) => post("command", { target, value });
+export const instruct = (action, body) => post(`instructor/${action}`, body);
+
+/** Wraps a loader so that it runs one at a time and at most once in `gap` ms, and the last call is not lost. */
+export function paced(load, gap) {
+  let [busy, again] = [false, false];
+  return async function call() {
+    again = busy;
+    if (busy) return;
+    busy = true;
+    // The frames tell of a lost connection, and the next one brings another try.
+    const done = load().catch((error) => error instanceof Refusal || error.name.match(/Type|Timeout/) || reportError(error));
+    await Promise.all([done, new Promise((resolve) => setTimeout(resolve, gap))]);
+    busy = false;
+    if (again) call();
+  };
+}

@@ -1,0 +1,65 @@
+// The overview: the diagram, the main trends, and beside them the alarms or a faceplate.
+
+import { alarmList } from "./alarms.js";
+import { diagram } from "./diagram.js";
+import { card, h, show } from "./dom.js";
+import { eventList } from "./events.js";
+import { exerciseCard } from "./exercise.js";
+import { faceplate } from "./faceplate.js";
+import { gradeCard } from "./grade.js";
+import { select, store } from "./store.js";
+import { liveTrends } from "./trend.js";
+import { quickUpsets } from "./upsets.js";
+
+function hint() {
+  const text = "Click a pump, valve or instrument to work it. To cut the power or break something, open the "
+    + "instructor's link that plantsim printed.";
+  return { element: h("section.card", {}, h("p.padded.muted", {}, text)) };
+}
+
+function summary() {
+  const [alarms, events] = [alarmList(), eventList()];
+  const lead = store.plant.exercise ? exerciseCard() : store.instructor ? quickUpsets() : hint();
+  const all = (view) => h("a", { href: `#${view}`, "aria-label": `All ${view}` }, "All");
+  const element = h(".column.summary", {}, lead.element,
+    card("Alarms", all("alarms"), h(".scroll", {}, alarms.element, h("p.none", {}, "No alarm stands."))),
+    card("Events", all("events"), h(".scroll", {}, events.element, h("p.none", {}, "Nothing has happened yet."))));
+  return { element, update: () => [lead, alarms, events].forEach((part) => part.update?.()) };
+}
+
+export function overview() {
+  const [process, usual, grade] = [diagram(), summary(), store.instructor && gradeCard()];
+  const names = store.plant.trends.slice(0, grade ? 2 : 3);
+  const trends = liveTrends(names, () => ({ span: store.frame.speed === null || store.frame.speed > 10 ? 3600 : 120 }));
+  const side = h("aside", {}, usual.element);
+  const charts = h(".charts", { hidden: !grade && !names.length }, grade.element, names.length > 0 && trends.element);
+  const element = h(".view.overview", {}, h(".column", {}, h("section.card.process", {}, process.element, process.tools), charts), side);
+  let open = null;
+
+  function close() {
+    const name = store.selected;
+    select(null);
+    process.focus(name);
+  }
+
+  function update() {
+    if ((open?.name ?? null) !== store.selected) {
+      open?.element.remove();
+      open?.close();
+      open = store.selected === null ? null : faceplate(store.selected, close);
+      show(usual.element, !open);
+      if (open) side.append(open.element);
+      open?.element.focus();
+    }
+    for (const part of [process, open ?? usual, trends, grade]) part.update?.();
+  }
+
+  const keys = {
+    Escape: () => open && close(),
+    "+": () => process.view.zoom(1.5),
+    "-": () => process.view.zoom(1 / 1.5),
+    0: process.view.fit,
+    "/": () => process.tools.querySelector("input").focus(),
+  };
+  return { element, update, keys };
+}

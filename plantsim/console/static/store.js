@@ -1,0 +1,84 @@
+// What is known of the plant, kept fresh by asking for the latest frame.
+
+import { get } from "./api.js";
+
+const MAX_EVENTS = 1000;
+export const PRIORITIES = ["critical", "high", "medium", "low"];
+const STANDING = ["unacknowledged", "acknowledged", "returned_unacknowledged"];
+
+export const store = {
+  plant: null,
+  frame: null,
+  events: [],
+  /** The alarms that stand, the most pressing first. */
+  alarms: [],
+  instructor: false,
+  /** The name of the symbol whose faceplate is open. */
+  selected: null,
+  /** When the last answer came, if the connection has been lost since. */
+  lost: null,
+};
+
+const listeners = new Set();
+export const listen = (listener) => listeners.add(listener);
+export const notify = () => listeners.forEach((listener) => listener());
+
+export const value = (tag) => store.frame.tags[tag]?.[0];
+export const quality = (tag) => store.frame.tags[tag]?.[1];
+export const unacknowledged = (alarm) => alarm.state.endsWith("unacknowledged");
+
+let seen = 0;
+
+export function select(name) {
+  store.selected = name;
+  seen = 0; // the true values that come with a frame are those of the selection
+  notify();
+}
+
+function take(frame) {
+  if (frame.run !== store.plant.run) return location.reload();
+  const kept = frame.epoch === store.frame?.epoch ? store.events : [];
+  const numbered = frame.events.map((event, i) => ({
+    ...event,
+    key: `${frame.epoch} ${frame.bookmark - frame.events.length + i}`,
+  }));
+  store.events = numbered.length ? [...kept, ...numbered].slice(-MAX_EVENTS) : kept;
+  const rank = (alarm) => PRIORITIES.indexOf(alarm.priority);
+  store.alarms = frame.alarms
+    .filter((alarm) => STANDING.includes(alarm.state))
+    .sort((a, b) => rank(a) - rank(b) || b.raised - a.raised || a.order - b.order);
+  store.frame = frame;
+  seen = frame.number;
+}
+
+async function ask() {
+  const { epoch = 0, bookmark = 0 } = store.frame ?? {};
+  const frame = await get("frame", { seen, epoch, bookmark, of: store.selected ?? "" });
+  if (frame) take(frame);
+  return frame;
+}
+
+export async function connect() {
+  store.plant = await get("plant");
+  store.instructor = store.plant.role === "instructor";
+  await ask();
+}
+
+/** Asks for ever. It gives up only if the token is no longer good. */
+export async function follow() {
+  let answered = Date.now();
+  for (;;) {
+    const began = performance.now();
+    let changed = true;
+    try {
+      changed = (await ask()) || store.lost;
+      [store.lost, answered] = [null, Date.now()];
+    } catch (error) {
+      if (error.status === 401) throw error;
+      store.lost = answered;
+    }
+    if (changed) notify();
+    const gap = store.lost || document.hidden ? 1000 : store.frame.state === "running" ? 100 : 150;
+    await new Promise((resolve) => setTimeout(resolve, Math.max(gap - (performance.now() - began), 20)));
+  }
+}

@@ -1,0 +1,29 @@
+// Tells why something was refused, where there is no faceplate to say so.
+
+import { h } from "./dom.js";
+import { sentence } from "./format.js";
+
+export const toasts = h(".toasts", { role: "alert" });
+
+/** Waits for a reply, and shows its reason if it is a refusal. */
+export async function told(pending) {
+  const reply = await pending;
+  if (!reply.accepted) {
+    const toast = h(".toast", {}, h("b", {}, "Refused"), sentence(reply.reason));
+    toasts.replaceChildren(toast);
+    setTimeout(() => toast.remove(), 7000);
+  }
+  return reply.accepted;
+}
+
+/** A line under a set of controls that gives the answer to the last of them. */
+export function replyLine() {
+  const element = h("p.reply", { role: "status" });
+  async function tell(pending, done) {
+    const reply = await pending;
+    element.dataset.accepted = reply.accepted;
+    element.replaceChildren(...(reply.accepted ? [done].filter(Boolean) : [h("b", {}, "Refused: "), reply.reason]));
+    return reply.accepted;
+  }
+  return { element, tell };
+}

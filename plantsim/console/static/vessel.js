@@ -1,0 +1,61 @@
+// A vessel or tank, filled as far as its instrument says, with the marks at which its controllers act.
+
+import { set, show, svg } from "./dom.js";
+import { clamp } from "./format.js";
+import { quality, store, value } from "./store.js";
+
+const GASES = { air_chamber: "air", nitrogen_tank: "nitrogen" };
+const MARK_PITCH = 12;
+let count = 0;
+
+/** Heights as near as may be to those wanted, in falling order, and far enough apart to be read. */
+function spread(wanted) {
+  const heights = [...wanted];
+  for (let round = 0; round < 100; round++) {
+    for (let i = 1; i < heights.length; i++) {
+      const short = Math.max(MARK_PITCH - (heights[i - 1] - heights[i]), 0);
+      heights[i - 1] += short / 2;
+      heights[i] -= short / 2;
+    }
+  }
+  return heights;
+}
+
+export function vessel(symbol, width, height) {
+  const { tag, empty, full, marks } = store.plant.vessels[symbol.name];
+  const [x, y, closed] = [width / 2, height / 2, symbol.kind in GASES];
+  const heightOf = (share) => y - height * clamp(share, 0, 1);
+  const heightAt = (level) => heightOf((level - empty) / (full - empty));
+  const dome = Math.min(x * 0.45, y / 2);
+  const outline = closed
+    ? `M${-x} ${dome - y}a${x} ${dome} 0 0 1 ${width} 0V${y - dome}a${x} ${dome} 0 0 1 ${-width} 0z`
+    : `M${-x} ${-y}V${y}H${x}V${-y}`;
+  const id = `vessel-${count++}`;
+  const water = svg("rect.water", { x: -x, y, width, height });
+  const surface = svg("path.surface");
+  const truth = svg("path.true-level.truth");
+  const note = svg("text.note", { y: 4 });
+  const levels = marks.map((mark) => heightAt(mark.value));
+  const ticks = spread(levels).map((at, i) =>
+    svg("g.mark", {},
+      svg("path", { d: `M${x - 9} ${levels[i]}H${x + 4}L${x + 12} ${at}h2` }),
+      svg("text", { x: x + 17, y: at + 3.5 }, marks[i].name)));
+  const element = svg("g.vessel", {},
+    svg("clipPath", { id }, svg("path", { d: outline })),
+    svg("path.gas-space", { d: outline }),
+    svg("g", { "clip-path": `url(#${id})` }, water, surface, store.instructor && truth),
+    closed && svg("text.gas", { y: 20 - y }, GASES[symbol.kind]),
+    ticks, svg("path.wall", { d: outline }), note);
+
+  function update() {
+    const known = tag && quality(tag) !== "bad";
+    const top = known ? heightAt(value(tag)).toFixed(1) : y;
+    set(water, "y", top);
+    set(surface, "d", `M${-x} ${top}h${width}`);
+    set(element, "data-quality", tag && quality(tag));
+    note.textContent = known ? "" : tag ? "BAD" : "no gauge";
+    show(note, !known);
+    if (store.instructor) set(truth, "d", `M${-x} ${heightOf(store.frame.truth.fills[symbol.name]).toFixed(1)}h${width}`);
+  }
+  return { element, update };
+}
