@@ -13,6 +13,7 @@ from plantsim.scenario import Scenario
 from plantsim.scenario.layout import Placement, Side
 
 _UNPLACED = Placement()
+_TOOLS = (7.5, 1.4)  # the zoom buttons, in the bottom right corner
 _PANELS = ("sensor", "controller")
 
 
@@ -49,6 +50,9 @@ class Diagram:
         boxes = [*areas.values(), *(s.footprint for s in symbols), *(s.label for s in symbols if s.label)]
         corners = [corner for box in boxes for corner in (box.edges[:2], box.edges[2:])]
         corners += [point for line in self.lines.values() for point in line.points]
+        _, _, right, bottom = around(corners).edges
+        if any(x > right - _TOOLS[0] and y > bottom - _TOOLS[1] for x, y in corners):
+            corners.append((right, bottom + _TOOLS[1]))
         return {
             "bounds": around(corners).grown(0.5),
             "areas": areas,

@@ -26,7 +26,7 @@ USUAL_SIZE = (1.8, 1.8)
 MAX_LABEL = 22  # characters
 _LINE, _LETTER, _GAP = 0.68, 0.33, 0.3
 _COLUMN = 3.2  # for "No power" or "1,160 rpm"
-_TRUTH = 0.7  # the height of the true value under an instrument
+_TRUTH = 0.8  # the height of the true value under an instrument
 
 
 @dataclass
@@ -57,7 +57,7 @@ class Symbol:
         return [shortened(text) for text in (self.name, self.caption) if text]
 
     def label_on(self, side: Side) -> Box:
-        """The label has its name, caption and state, and then its readings abreast, over their true values."""
+        """It holds the name, caption and state, and then the readings abreast over their true values."""
         live = self.has_state + 2 * bool(self.readings)
         width = max(*map(text_width, self.texts), _COLUMN * max(len(self.readings), self.has_state))
         height = _LINE * (len(self.texts) + live)

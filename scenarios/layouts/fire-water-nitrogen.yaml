@@ -30,12 +30,12 @@ places:
   H1: {at: [44.4, 3.8], label: right, caption: Hydrant}
   H2: {at: [52.4, 13.4], label: below, caption: Hydrant}
   H3: {at: [44.4, 16.5], label: right, caption: Hydrant}
-  seepage: {at: [41, 13.4], label: right}
+  seepage: {at: [41, 13.4], label: right, caption: 1 L/min}
   PT-203: {at: [33, 2.4]}
   LT-201: {at: [33, 9.2]}
-  PT-201: {at: [22.4, 16]}
-  FT-201: {at: [30.2, 16]}
+  PT-201: {at: [22.4, 15.7]}
+  FT-201: {at: [30.2, 15.7]}
   PT-202: {at: [45.2, 9.7], via: [[50, 9.7]]}
   LC-201: {at: [3.9, 2.4], caption: Keeps T1 charged}
-  PC-201: {at: [22.4, 19.6], caption: FP1 (electric)}
-  PC-202: {at: [30.2, 19.6], caption: FP2 (diesel)}
+  PC-201: {at: [22.4, 19.7], caption: FP1 (electric)}
+  PC-202: {at: [30.2, 19.7], caption: FP2 (diesel)}

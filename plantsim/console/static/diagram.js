@@ -75,14 +75,14 @@ function item(symbol) {
     text?.update(word);
     const own = names.flatMap((name) => alarms.get(name) ?? []);
     const [priority, broken] = [own[0]?.priority, names.some((name) => faulty.has(name))];
-    const marks = `${state} ${priority} ${own.some(unacknowledged)} ${broken} ${related} ${store.selected === symbol.name}`;
+    const marks = `${state} ${priority} ${own[0]?.state} ${own.some(unacknowledged)} ${broken} ${related} ${store.selected === symbol.name}`;
     if (marks === shown) return;
     shown = marks;
     set(element, "data-condition", state);
     set(element, "data-priority", priority);
     set(element, "data-related", related);
     set(element, "aria-pressed", store.selected === symbol.name);
-    set(alarmMark, "data-state", own.some(unacknowledged) && "unacknowledged");
+    set(element, "data-state", own[0]?.active && own.some(unacknowledged) ? "unacknowledged" : own[0]?.state);
     alarmMark.replaceChildren(...(priority ? [priorityShape(priority)] : []));
     faultMark.replaceChildren(...(broken ? [svg("circle", { r: 8 }), svg("text", { y: 3.7 }, "F")] : []));
   }

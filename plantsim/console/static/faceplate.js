@@ -46,7 +46,7 @@ function headline(text, condition) {
 
 function instrument(tag) {
   const track = bar(tag, 240);
-  const trend = liveTrends([tag.name], () => ({ span: 120 }), { bare: true });
+  const trend = liveTrends([tag.name], () => ({ span: 120 }), { small: true });
   const limits = tag.limits.map((limit) => fact(`${limit.alarm} ${limit.high ? "above" : "below"}`, () => withUnit(tag, limit.value)));
   return [
     headline(() => (quality(tag.name) === "bad" ? "Bad signal" : withUnit(tag, value(tag.name))), () => quality(tag.name)),

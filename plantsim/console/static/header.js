@@ -24,7 +24,7 @@ export function titleBar(views, help) {
 
   function update(current) {
     const { frame, lost } = store;
-    tabs.forEach((tab, i) => set(tab, "aria-current", views[i] === current && "page"));
+    tabs.forEach((tab, i) => set(tab, "aria-current", views[i] === current ? "page" : null));
     say(time, clock(frame.time, frame.speed !== null && frame.speed < 1 ? 2 : 1));
     const pace = frame.state === "running" && frame.speed !== 1 ? ` ${times(frame.speed ?? frame.reached)}` : "";
     const name = plant.lockstep && frame.state === "paused" ? "Lockstep" : STATES[frame.state];

@@ -30,7 +30,7 @@ function summary() {
 export function overview() {
   const [process, usual, grade] = [diagram(), summary(), store.instructor && gradeCard()];
   const names = store.plant.trends.slice(0, grade ? 2 : 3);
-  const trends = liveTrends(names, () => ({ span: store.frame.speed === null || store.frame.speed > 10 ? 3600 : 120 }));
+  const trends = liveTrends(names, () => ({ span: store.frame.speed === null || store.frame.speed > 10 ? 3600 : 120 }), { small: true });
   const side = h("aside", {}, usual.element);
   const charts = h(".charts", { hidden: !grade && !names.length }, grade.element, names.length > 0 && trends.element);
   const element = h(".view.overview", {}, h(".column", {}, h("section.card.process", {}, process.element, process.tools), charts), side);

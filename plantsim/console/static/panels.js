@@ -34,7 +34,7 @@ function panel(width, height, ...children) {
 export function sensorPanel(symbol, width, height) {
   const tag = store.plant.tags[symbol.name];
   const [number, units] = [svg("tspan.value"), svg("tspan.unit", { dx: 3 })];
-  const truth = svg("text.true-value.truth", { x: PAD, y: height + 12 });
+  const truth = svg("text.true-value.truth", { x: PAD, y: height + 14.5 });
   const track = bar(tag, width - 2 * PAD);
   set(track.element, "transform", `translate(${PAD} ${height - 9})`);
   const name = fitted(tag.name, tag.unit.length > 3 ? 42 : 56, 10);

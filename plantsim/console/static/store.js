@@ -46,7 +46,7 @@ function take(frame) {
   const rank = (alarm) => PRIORITIES.indexOf(alarm.priority);
   store.alarms = frame.alarms
     .filter((alarm) => STANDING.includes(alarm.state))
-    .sort((a, b) => rank(a) - rank(b) || b.raised - a.raised || a.order - b.order);
+    .sort((a, b) => b.active - a.active || rank(a) - rank(b) || b.raised - a.raised || a.order - b.order);
   store.frame = frame;
   seen = frame.number;
 }

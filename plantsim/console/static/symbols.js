@@ -53,8 +53,8 @@ const SYMBOLS = {
   anticipating_valve: along(relief),
   air_valve: () => [path("M0-8v-8m-4 4l4-4 4 4", "stroke"), path("M-9 14v-13a9 9 0 0 1 18 0v13z"), circle(4, "fine", 0, 3)],
   orifice: along(() => [
-    path("M10 0h13M10-3l12-6M10 3l12 6", "spray"),
-    path("M-14-8h8l13 5v6l-13 5h-8z", "body.moving"),
+    path("M7 0h11M7-3l10-5M7 3l10 5", "spray"),
+    path("M-17-8h8l13 5v6l-13 5h-8z", "body.moving"),
   ]),
 };
 

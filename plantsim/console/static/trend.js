@@ -33,7 +33,7 @@ function drawLimits(plot, tag) {
   ctx.restore();
 }
 
-function settings(tag, window, hover) {
+function settings(tag, window, hover, narrow) {
   const size = rem();
   const axis = { stroke: colour("muted"), font: `${0.76 * size}px Inter`, ticks: { show: false }, grid: { stroke: colour("grid"), width: 1 } };
   const [points, edge] = [{ show: false }, { stroke: colour("band"), width: 1 }];
@@ -45,32 +45,33 @@ function settings(tag, window, hover) {
     cursor: { y: false, points, drag: { x: false }, sync: { key: "trends" } },
     scales: { x: { time: false, range: window }, y: { range: (_, low, high) => valueRange(tag, low, high) } },
     axes: [
-      { ...axis, size: 1.5 * size, gap: 4, space: 4.2 * size, incrs: STEPS, values: (_, at, i, space, step) => at.map((t) => clock(t, step < 1 ? 1 : 0)) },
-      { ...axis, size: 3.7 * size, gap: 4, space: 1.7 * size, values: (_, at) => at.map(brief) },
+      { ...axis, size: 1.5 * size, gap: 4, space: 3.2 * size, incrs: STEPS, values: (_, at, i, space, step) => at.map((t) => clock(t, step < 1 ? 1 : 0)) },
+      { ...axis, size: (narrow ? 2.7 : 3.7) * size, gap: 4, space: 1.5 * size, values: (_, at) => at.map(brief) },
     ],
     series: [
       {}, { ...edge, points }, { ...edge, points },
-      { stroke: colour("value"), width: size / 9, points },
       { stroke: colour("truth"), width: size / 10, dash: [5, 4], points },
+      { stroke: colour("value"), width: size / 8, points },
     ],
     bands: [{ series: [1, 2], fill: colour("band") }],
     hooks: { drawAxes: [(plot) => drawLimits(plot, tag)], setCursor: [(plot) => hover(plot.cursor.idx)] },
   };
 }
 
-export function strip(name, { bare = false } = {}) {
+/** A `small` one has no room for the extremes in its caption. */
+export function strip(name, { small = false } = {}) {
   const tag = store.plant.tags[name];
   const [now, extremes, holder] = [h("b.now"), h("span.extremes"), h(".plot")];
-  const heading = h("figcaption", { hidden: bare },
-    h("b", {}, name), h("span.about", { title: tag.description }, tag.description), extremes, now);
+  const heading = h("figcaption", {},
+    h("b", {}, name), h("span.about", { title: tag.description }, tag.description), !small && extremes, now);
   let [window, summary, latest, pointed] = [[0, 1], "", "", null];
-  const plot = new uPlot(settings(tag, () => window, hover), [[], [], [], [], []], holder);
+  const plot = new uPlot(settings(tag, () => window, hover, small && !(tag.high >= 1000)), [[], [], [], [], []], holder);
   const watcher = new ResizeObserver(([{ contentRect: { width, height } }]) => width && plot.setSize({ width, height }));
   watcher.observe(holder);
 
   function hover(index) {
     pointed = index ?? null;
-    const [time, high, low, shown] = plot.data.map((series) => series[index]);
+    const [time, high, low, , shown] = plot.data.map((series) => series[index]);
     const peaks = () => (reading(tag, low) === reading(tag, high) ? "" : `, ${reading(tag, low)} to ${reading(tag, high)}`);
     say(extremes, time === undefined ? summary : `at ${clock(time, 1)}${peaks()}`);
     say(now, time === undefined ? latest : withUnit(tag, shown));
@@ -83,7 +84,7 @@ export function strip(name, { bare = false } = {}) {
     latest ||= unit(tag.unit);
     window = [start, end];
     const truth = line.truth && !document.body.classList.contains("no-truth") ? line.truth : data.time.map(() => null);
-    plot.setData([data.time, line.high, line.low, line.value, truth]);
+    plot.setData([data.time, line.high, line.low, truth, line.value]);
     hover(pointed);
   }
 

@@ -49,7 +49,7 @@ export function quickUpsets() {
   const cutSlowly = { element: slowly, update: () => set(slowly, "disabled", !store.frame.truth.supplies.mains) };
   const buttons = [
     hose && stroke(hose, 0, ["Open", "Shut"]),
-    pump && [powerButton(), cutSlowly, fault(pump, "trip", `Trip ${pump}`, `Mend ${pump}`)],
+    pump && [powerButton(), !hose && cutSlowly, fault(pump, "trip", `Trip ${pump}`, `Mend ${pump}`)],
     valve && stroke(valve, 100, ["Shut", "Open"]),
     pipe && fault(pipe, "burst", `Burst ${pipe}`, `Mend ${pipe}`),
   ].flat().filter(Boolean);

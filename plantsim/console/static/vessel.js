@@ -31,7 +31,7 @@ export function vessel(symbol, width, height) {
     ? `M${-x} ${dome - y}a${x} ${dome} 0 0 1 ${width} 0V${y - dome}a${x} ${dome} 0 0 1 ${-width} 0z`
     : `M${-x} ${-y}V${y}H${x}V${-y}`;
   const id = `vessel-${count++}`;
-  const water = svg("rect.water", { x: -x, y, width, height });
+  const water = svg("path.water");
   const surface = svg("path.surface");
   const truth = svg("path.true-level.truth");
   const note = svg("text.note", { y: 4 });
@@ -50,7 +50,7 @@ export function vessel(symbol, width, height) {
   function update() {
     const known = tag && quality(tag) !== "bad";
     const top = known ? heightAt(value(tag)).toFixed(1) : y;
-    set(water, "y", top);
+    set(water, "d", `M${-x} ${top}H${x}V${y}H${-x}z`);
     set(surface, "d", `M${-x} ${top}h${width}`);
     set(element, "data-quality", tag && quality(tag));
     note.textContent = known ? "" : tag ? "BAD" : "no gauge";
