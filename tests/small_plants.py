@@ -31,8 +31,8 @@ nodes:
   outfall: {type: junction}
   basin: {type: reservoir, head: 40 m}
 equipment:
-  P1: &pump {type: pump, from: sump, to: header, rated_flow: 0.1 m3/s, rated_head: 42 m, rated_speed: 1450 rpm,
-             inertia: 2 kg*m2, curves: radial, start_time: 1 s}
+  P1: &pump {type: pump, from: sump, to: header, rated_flow: 0.1 m3/s, rated_head: 42 m,
+             rated_speed: 1450 rpm, inertia: 2 kg*m2, curves: radial, start_time: 1 s}
   P2: {<<: *pump, supply: second}
   P3: {<<: *pump, running: false}
   AC1: {type: air_chamber, at: header, volume: 6 m3, height: 2 m, fill: 50 %,

@@ -5,7 +5,9 @@ They import what is slow inside their functions, so that `--help` is quick.
 """
 
 import importlib
+import io
 import pkgutil
+import sys
 from typing import Annotated
 
 import typer
@@ -57,4 +59,6 @@ app = _build()
 
 def main() -> None:
     """Run the command line."""
+    if isinstance(sys.stdout, io.TextIOWrapper):  # a title may be in a script that the terminal lacks
+        sys.stdout.reconfigure(errors="backslashreplace")
     app(prog_name="plantsim")

@@ -26,6 +26,8 @@ class ReportingGroup(TyperGroup):
             raise
         except KeyboardInterrupt:
             fail("interrupted", INTERRUPTED)
+        except MemoryError:
+            fail("there is not enough memory for this", RUN_FAILED)
         except OSError as error:
             place = f"{error.filename}: " if error.filename else ""
             status = BAD_INPUT if isinstance(error, _WRONG_PATH) else RUN_FAILED

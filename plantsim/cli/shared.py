@@ -7,8 +7,6 @@ from typing import TYPE_CHECKING, Annotated, Any
 
 import typer
 
-from plantsim.cli.errors import fail
-
 if TYPE_CHECKING:
     from plantsim.scenario import Scenario
     from plantsim.simulation import Simulation
@@ -27,13 +25,9 @@ ControllerFiles = Annotated[
 def load_controllers(files: Sequence[Path] | None) -> None:
     """Register the controllers in the files given with `--controller`."""
     from plantsim.control import registry
-    from plantsim.control.task import ControllerError
 
     for file in files or ():
-        try:
-            registry.load_controllers(file)
-        except ControllerError as error:
-            fail(error)
+        registry.load_controllers(file)
 
 
 def read_seconds(text: str) -> float:

@@ -1,6 +1,6 @@
 """The end of a run: its files, its summary and its exit status."""
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from typing import TYPE_CHECKING
 
 import typer
@@ -11,7 +11,7 @@ from plantsim.cli.shared import print_table, printable
 if TYPE_CHECKING:
     from plantsim.simulation import Results, Simulation
 
-_MOST_ALERTS = 10
+_MOST_LINES = 10  # of warnings, and of alerts
 _VERDICTS = {"passed": "pass", "failed": "FAIL", "untriggered": "NOT TRIGGERED", "pending": "UNDECIDED"}
 
 
@@ -48,8 +48,8 @@ def print_summary(results: "Results") -> None:
     print()
     print_table(("", "gauge", "where", "when"), _extremes(results))
     for heading, lines in (
-        ("Warnings", results.warnings),
-        ("Alerts", list(_alerts(results))),
+        ("Warnings", _first(results.warnings)),
+        ("Alerts", _first(_alerts(results))),
         (_score(results), list(_verdicts(results))),
     ):
         if lines:
@@ -66,12 +66,16 @@ def _extremes(results: "Results") -> Iterator[tuple[str, str, str, str]]:
         yield f"{word} pressure", f"{bar:.3f} bar", place, f"{found.time:.6g} s"
 
 
-def _alerts(results: "Results") -> Iterator[str]:
+def _first(lines: Sequence[str]) -> list[str]:
+    more = len(lines) - _MOST_LINES
+    return [*lines[:_MOST_LINES], f"and {more} more"] if more > 1 else list(lines)
+
+
+def _alerts(results: "Results") -> list[str]:
+    """The first of each kind at each place."""
     first = {(alert.name, alert.value): alert for alert in reversed(results.alerts)}
     alerts = sorted(first.values(), key=lambda alert: alert.time)
-    yield from (f"{alert.time:.6g} s: {alert.message}" for alert in alerts[:_MOST_ALERTS])
-    if len(alerts) > _MOST_ALERTS:
-        yield f"and {len(alerts) - _MOST_ALERTS} more"
+    return [f"{alert.time:.6g} s: {alert.message}" for alert in alerts]
 
 
 def _score(results: "Results") -> str:

@@ -1,5 +1,7 @@
 """Gathers a run's results from its parts."""
 
+from collections.abc import Iterator
+
 import numpy as np
 
 import plantsim
@@ -9,6 +11,8 @@ from plantsim.simulation.clock import SECOND
 from plantsim.simulation.events import Log
 from plantsim.simulation.loop import Loop
 from plantsim.simulation.results import Array, Envelope, Extreme, Results
+
+_NEAR_VAPOUR = 0.5  # m
 
 
 class Collector:
@@ -24,6 +28,7 @@ class Collector:
         times, rows = recorder.history() if recorder else (np.empty(0), np.empty((0, 0)))
         if log.total > len(log):
             warnings = [*warnings, f"{log.total - len(log):,} early events are left out of the log"]
+        found = (_line(each.path, each.message) for each in solver.warnings)
         return Results(
             scenario=scenario,
             version=plantsim.__version__,
@@ -33,7 +38,7 @@ class Collector:
             verdicts=loop.verdicts(),
             events=tuple(log),
             notes=tuple(_line(note.path, note.message) for note in solver.notes),
-            warnings=(*(_line(each.path, each.message) for each in solver.warnings), *warnings),
+            warnings=(*self._near_separation(log), *warnings, *found),
             extremes=self._extremes(),
             envelopes={pipe: self._envelope(pipe, heads) for pipe, heads in self._heads.items()},
             usage=loop.plant.usage(),
@@ -41,6 +46,21 @@ class Collector:
             times=times,
             series=dict(zip(solver.index, rows.T, strict=False)),
         )
+
+    def _near_separation(self, log: Log) -> Iterator[str]:
+        """A column that all but separates raises no alert, and must not pass silently either."""
+        network, solver = self._scenario.network, self._solver
+        if any(event.kind == "alert" and event.value in ("separation", "below_vapour") for event in log):
+            return
+        signals = [f"{node}.pressure" for node in network.nodes] + [f"{p}.pressure_min" for p in solver.grids]
+        lowest = min(signals, key=lambda signal: round(solver.lowest.item(solver.index[signal])))
+        fluid = network.fluid.properties
+        absolute = solver.lowest.item(solver.index[lowest]) + network.fluid.atmospheric_pressure
+        if (margin := (absolute - fluid.vapour_pressure) / fluid.weight) < _NEAR_VAPOUR:
+            yield (
+                f"{lowest.rpartition('.')[0]} comes within {max(margin, 0.01):.2f} m of vapour pressure, which is "
+                "less than the method's accuracy: count on the column separating"
+            )
 
     def _extremes(self) -> dict[str, Extreme]:
         solver, signals = self._solver, self._scenario.network.signals

@@ -144,11 +144,10 @@ def sampler() -> Sampler:
     import numba
     from numba.extending import register_jitable
 
+    from plantsim.hydraulics.compiler import compile_cached
+
     for function in (_uniform, _sense, _error, _transmit):
         register_jitable(error_model="numpy")(function)
-    compiled: Sampler
-    try:
-        compiled = numba.njit(_sample, cache=True, error_model="numpy")
-    except RuntimeError:  # there is no folder that a cache can be written to
-        compiled = numba.njit(_sample, error_model="numpy")
-    return compiled
+    array, tick = numba.float64[::1], numba.int64
+    signature = tick(numba.from_dtype(CHANNEL)[::1], array, array, array, tick, numba.float64[:, ::1])
+    return compile_cached(_sample, signature, error_model="numpy")

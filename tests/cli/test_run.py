@@ -1,3 +1,4 @@
+import io
 import subprocess
 import sys
 from xml.etree import ElementTree as ET
@@ -6,7 +7,7 @@ import pytest
 from command_line import plantsim
 from small_plants import CONTROLS, line, saved, station
 
-from plantsim import Results, hydraulics
+from plantsim import Results, cli, hydraulics
 from plantsim.control import registry
 
 SLAM = [{"at": "1 s", "set": "V1.position", "to": "0 %"}]
@@ -107,6 +108,14 @@ def test_a_run_that_fails_exits_3_with_its_results_so_far_and_replays(tmp_path, 
 def test_the_first_compile_says_so(monkeypatch, tmp_path, compiled):
     monkeypatch.setattr(hydraulics, "is_compiled", lambda: compiled)
     assert ("Compiling the solver" in plantsim("run", saved(line(), tmp_path))) != compiled
+
+
+def test_a_title_that_the_terminal_cannot_show_is_escaped(tmp_path, monkeypatch):
+    monkeypatch.setattr(sys, "stdout", io.TextIOWrapper(printed := io.BytesIO(), "ascii", write_through=True))
+    monkeypatch.setattr(sys, "argv", ["plantsim", "run", str(saved(line(title="취수장"), tmp_path))])
+    with pytest.raises(SystemExit, match="0"):
+        cli.main()
+    assert printed.getvalue().startswith(rb"\ucde8")
 
 
 def test_help_imports_nothing_slow():

@@ -1,6 +1,7 @@
 """Published results and conservation, through the public interface alone."""
 
 import math
+import re
 
 import numpy as np
 import pytest
@@ -38,13 +39,15 @@ def test_pump_trip_gives_the_handbooks_pressure_and_volume(example):
     results = plantsim.run(example("pump-trip.yaml"))
     assert results.extremes["main.pressure_max"].max / KGF_PER_CM2 == approx(7.259, rel=0.03)
     assert results.extremes["AC1.gas_volume"].max == approx(27.27, rel=0.03)
-    assert results.passed and not results.alerts
+    assert results.passed and not results.alerts and not results.warnings
 
 
 def test_without_the_chamber_the_header_falls_to_the_brink_of_separation(example):
     """A separate computation on the measured pump curves gives -9.8 m. Water at 20 °C boils at -10.1 m."""
     results = plantsim.run(example("pump-trip.yaml", expect=[], **{"equipment.AC1": None}))
     assert results.extremes["header.head"].min - 8.17 == approx(-9.8, abs=0.3)
+    (warning,) = results.warnings
+    assert re.fullmatch(r"header comes within 0\.\d\d m of vapour pressure, .* separating", warning)
 
 
 def test_a_column_that_separates_says_so(example):
@@ -53,7 +56,7 @@ def test_a_column_that_separates_says_so(example):
         example("pump-trip.yaml", expect=[{"never": "main.cavity_volume > 0 m3"}], **changes)
     )
     assert "separation" in {alert.value for alert in results.alerts}
-    assert results.verdicts[0].status == "failed"
+    assert results.verdicts[0].status == "failed" and not results.warnings
 
 
 def test_the_level_sequence_answers_a_transmitter_that_reads_high(example):
