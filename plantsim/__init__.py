@@ -18,3 +18,7 @@ def __getattr__(name: str) -> Any:
         raise AttributeError(f"module 'plantsim' has no attribute '{name}'")
     folder = "scenario" if name in ("ScenarioError", "load") else "simulation"
     return getattr(importlib.import_module(f"plantsim.{folder}"), name)
+
+
+def __dir__() -> list[str]:
+    return [*__all__, "__version__"]

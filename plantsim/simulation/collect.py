@@ -58,8 +58,8 @@ class Collector:
         absolute = solver.lowest.item(solver.index[lowest]) + network.fluid.atmospheric_pressure
         if (margin := (absolute - fluid.vapour_pressure) / fluid.weight) < _NEAR_VAPOUR:
             yield (
-                f"{lowest.rpartition('.')[0]} comes within {max(margin, 0.01):.2f} m of vapour pressure, which is "
-                "less than the method's accuracy: count on the column separating"
+                f"{lowest.rpartition('.')[0]} comes within {max(margin, 0.01):.2f} m of vapour pressure, "
+                "which is less than the method's accuracy: count on the column separating"
             )
 
     def _extremes(self) -> dict[str, Extreme]:
