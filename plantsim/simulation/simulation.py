@@ -112,7 +112,7 @@ class Simulation:
         """A signal's true value, in SI."""
         if signal not in self.solver.index:
             raise KeyError(unknown(signal, "a signal", self.solver.index))
-        return self.solver.values.item(self.solver.index[signal])
+        return float(self.solver.values[self.solver.index[signal]])
 
     def command(self, target: str, value: object = True, *, origin: Origin = "local") -> Reply:
         """Set a target now. A bare number is in the catalog's unit."""

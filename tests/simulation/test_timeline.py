@@ -87,6 +87,20 @@ def test_a_bad_live_event_is_refused_and_the_plant_runs_on(event, reason):
     assert not simulation.events
 
 
+def test_an_exercises_hidden_events_happen_once_also_across_a_restore():
+    exercise = {
+        "briefing": "Watch the valve.",
+        "hidden": [{"at": "1 s", "latest": "2 s", "fault": "V1", "kind": "stuck"}],
+        "objectives": [{"title": "Keep it open", "keep": "V1.position > 0 %"}],
+    }
+    simulation = started(line, exercise=exercise)
+    simulation.advance(0.5)
+    simulation.restore(simulation.snapshot())
+    simulation.advance(5)
+    ((time, message),) = logged(simulation, "fault")
+    assert 1 <= time <= 2 and message == "Fault on V1: stuck"
+
+
 def test_waiting_events_are_bounded():
     simulation = started(line)
     replies = [simulation.instruct(move(90, at="1 s")) for _ in range(MAX_ADDED + 1)]
