@@ -86,7 +86,7 @@ class Objective(Settings):
     weight: Annotated[float, Field(gt=0, le=1000)] = 1.0
     """Its share of the score, beside the others' weights."""
     essential: bool = False
-    """The exercise is failed unless this is met in full."""
+    """The exercise is failed if this comes to count and is not met in full."""
     after: str | None = None
     """It counts from when this condition first holds (default: from the start)."""
     alarm: str | None = None

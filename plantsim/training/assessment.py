@@ -59,7 +59,7 @@ class Assessment:
         score = sum(mark.score * mark.weight for mark in counted) / (
             sum(mark.weight for mark in counted) or 1
         )
-        essentials = all(mark.outcome == "met" for mark in marks if mark.essential)
+        essentials = all(mark.outcome == "met" for mark in counted if mark.essential)
         events = [event for event in self._simulation.events if event.time <= self._end + _SLACK]
         return Debrief(
             over=self.over,

@@ -79,10 +79,12 @@ class _Keep(Judge):
     def __init__(self, objective: Objective, simulation: Simulation) -> None:
         super().__init__(objective, simulation)
         self._holds = simulation.condition(objective.keep or "", "every")
+        self._holds_now = simulation.condition(objective.keep or "", "now")
         self._period = simulation.scan_period
 
     def _follow(self, time: float, events: Sequence[Event]) -> None:
-        if not self._holds():
+        # In the cue's own scan, what came before the cue must not count.
+        if not (self._holds_now() if time == self.progress.since else self._holds()):
             self.progress.broken_for += self._period
             if self.progress.decided is None:
                 self.progress.decided = time

@@ -12,7 +12,7 @@ const OUTCOMES = { met: ["tick", "Met"], partly: ["half", "Partly"], missed: ["c
 const percent = (share) => `${Math.floor(100 * share + 1e-6)} %`;
 
 function verdict({ over, passed, score, marks, seed }) {
-  const missed = marks.filter((mark) => mark.essential && mark.outcome !== "met").length;
+  const missed = marks.filter((mark) => mark.essential && ["partly", "missed"].includes(mark.outcome)).length;
   const terms = `The pass mark is ${percent(store.plant.exercise.pass_mark)}.`
     + (over && missed ? ` ${missed} essential objective${missed > 1 ? "s were" : " was"} not met.` : "");
   return h("section.card.verdict", { "data-outcome": over ? (passed ? "met" : "missed") : "open", "aria-label": "Result" },

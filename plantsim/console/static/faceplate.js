@@ -64,6 +64,7 @@ function equipment(name, tell) {
   const usage = name in store.frame.usage
     ? [fact("Starts", () => String(store.frame.usage[name][0])), fact("Run time", () => clock(store.frame.usage[name][1]))]
     : [];
+  const trended = [...own, ...read, tags[`${name}.position`]].find((tag) => tag?.kind === "analogue");
   const masters = Object.keys(controllers).filter((each) => controllers[each].drives.includes(name));
   const mine = Object.values(targets).filter((target) => target.owner === name && !/\.(acknowledge|shelve|out_of_service)$/.test(target.name));
   return [
@@ -76,6 +77,7 @@ function equipment(name, tell) {
     }),
     tell,
     facts([...new Set([...own, ...read])].map((tag) => tagFact(tag, name)).concat(usage)),
+    trended && !store.instructor && liveTrends([trended.name], () => ({ span: 120 }), { small: true }),
   ];
 }
 
@@ -96,7 +98,8 @@ function truth(name) {
 export function faceplate(name, close) {
   const { tags, controllers, diagram, faults = {} } = store.plant;
   const symbol = diagram.symbols.find((each) => each.name === name);
-  const about = tags[name]?.description ?? (controllers[name]?.description || symbol.caption || words(controllers[name]?.type ?? symbol.kind));
+  const kind = () => [words(controllers[name]?.type ?? symbol.kind), controllers[name]?.description || symbol.caption];
+  const about = tags[name]?.description ?? kind().filter(Boolean).join(" · ");
   const parts = name in tags ? instrument(tags[name]) : equipment(name, replyLine());
   parts.push(alarmList((alarm) => store.plant.alarms[alarm.name].symbol === name || alarm.name.startsWith(`${name}.`)));
   if (name in faults) {

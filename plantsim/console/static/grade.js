@@ -17,11 +17,13 @@ function ticks(low, high, most) {
 }
 
 /** The heads that must show. It grows in steps, so that the axis stays still while the wave moves. */
-function headRange(profile, heads) {
+function headRange(profile, heads, roomy) {
   const [low, reached] = [Math.min(...profile.vapour, ...heads.lowest), Math.max(...heads.highest, ...profile.elevation)];
-  const design = Math.min(...profile.design.filter((head) => head !== null));
+  const design = Math[roomy ? "max" : "min"](...profile.design.filter((head) => head !== null));
   const step = 10 ** Math.floor(Math.log10((reached - low) / 2));
-  const high = design - low < 3 * (reached - low) ? Math.max(design + (design - low) / 5, reached + step / 2) : reached + (reached - low) / 4;
+  // A design line far above all else would flatten the wave, and is left to come into sight when it matters.
+  const shown = Number.isFinite(design) && design - low < 4 * (reached - low);
+  const high = Math.max(shown ? design + (design - low) / (roomy ? 50 : 5) : low, reached + (reached - low) / (shown ? 20 : 4));
   return [Math.floor((low - step / 4) / step * 2) * step / 2, Math.ceil(high / step) * step];
 }
 
@@ -60,7 +62,7 @@ function gradeChart(stops) {
   function draw() {
     const { width, height } = chart.getBoundingClientRect();
     if (!heads || width < 100 || height < 60) return;
-    const range = headRange(profile, heads);
+    const range = headRange(profile, heads, height > 25 * rem());
     const key = `${width} ${height} ${range} ${profile.stops}`;
     if (key !== scaled) scale(width, height, range);
     scaled = key;
