@@ -5,7 +5,7 @@ from typing import TYPE_CHECKING
 
 import typer
 
-from plantsim.cli.errors import EXPECTATION_FAILED, RUN_FAILED, fail
+from plantsim.cli.errors import EXPECTATION_FAILED, INTERRUPTED, RUN_FAILED, fail
 from plantsim.cli.shared import print_table, printable
 
 if TYPE_CHECKING:
@@ -24,6 +24,8 @@ def conclude(simulation: "Simulation") -> None:
     except OSError as error:
         print_summary(simulation.results())
         fail(f"{error.filename or simulation.out}: {error.strerror}{recovery(simulation)}", RUN_FAILED)
+    except KeyboardInterrupt:
+        fail(f"interrupted while writing the results{recovery(simulation)}", INTERRUPTED)
     print_summary(results)
     if simulation.out:
         print(f"\nResults are in {printable(simulation.out)}")
@@ -35,7 +37,7 @@ def conclude(simulation: "Simulation") -> None:
 
 def recovery(simulation: "Simulation") -> str:
     """How to get the results of a run that ended without writing them."""
-    if not simulation.journal:
+    if not (simulation.journal and simulation.journal.exists()):
         return ""
     return f"\nNo results were written. `plantsim replay {simulation.journal} --out DIR` makes them."
 

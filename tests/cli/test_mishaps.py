@@ -36,7 +36,10 @@ def out(tmp_path, scenario):
 
 @contextmanager
 def long_run(scenario, out, stderr=None):
-    command = "import plantsim.cli; plantsim.cli.main()"
+    # A shell's background job inherits an ignored SIGINT.
+    command = (
+        "from plantsim import cli; from signal import *; signal(SIGINT, default_int_handler); cli.main()"
+    )
     arguments = [sys.executable, "-c", command, "run", scenario, "--out", out, "--duration", "100 d"]
     with subprocess.Popen(arguments, stderr=stderr, env=os.environ | {"TERM": "xterm"}) as process:
         try:
@@ -88,6 +91,14 @@ def test_a_long_run_shows_a_bar_and_ctrl_c_ends_it_cleanly(scenario, out):
     assert "error: interrupted at" in shown and "Traceback" not in shown
     assert "\x1b[?25h" in shown, "the cursor is shown again"
     assert Replay(out / "journal.unfinished-1.jsonl").entries
+
+
+def test_ctrl_c_while_the_results_are_written(scenario, out, monkeypatch):
+    def interrupt(*args):
+        raise KeyboardInterrupt
+
+    monkeypatch.setattr("plantsim.studies.report.write_report", interrupt)
+    assert "plantsim replay" in plantsim("run", scenario, "--out", out, status=130)
 
 
 def test_a_full_disk_at_the_end_still_gives_the_summary_and_the_way_to_the_results(scenario, out, tmp_path):

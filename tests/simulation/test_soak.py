@@ -23,7 +23,7 @@ def test_an_hour_of_faults_and_commands_breaks_no_invariant_and_leaks_no_memory(
     before = blocks()
     soak.run_to(3600)
     assert soak.actions > 1000 and soak.backtracks > 10
-    assert blocks() - before < 1000, "a block for each action would be as many, and one a scan 24,000"
+    assert blocks() - before < 400, "one block for each action would be 800"
 
 
 def test_a_soak_replays_bit_for_bit(tmp_path):
