@@ -93,11 +93,11 @@ class Server(Broker):  # type: ignore[misc]
     async def _authenticate(self, session: Any, listener: Any) -> bool:
         return True  # `_admit` has checked the password
 
-    async def _initialize_client_session(self, stream: Stream, *others: Any) -> tuple[Any, Any]:
+    async def _initialize_client_session(self, *connection: Any) -> tuple[Any, Any]:
         handler: BrokerProtocolHandler
-        handler, session = await super()._initialize_client_session(stream, *others)
+        handler, session = await super()._initialize_client_session(*connection)
         session.keep_alive = 0  # the stream sees to that
-        session.delivered_message_queue = _Inbox(lambda message: self._received(stream, message))
+        session.delivered_message_queue = _Inbox(self._received)
         handler.handle_subscribe = lambda packet: self._subscribe(handler, packet)
         return handler, session
 
@@ -124,11 +124,8 @@ class Server(Broker):  # type: ignore[misc]
     async def _broadcast_message(self, session: Any, topic: str, data: bytes, qos: int | None = None) -> None:
         self._route(topic, data, qos or 0, retain=False)
 
-    def _received(self, stream: Stream, message: Any) -> None:
+    def _received(self, message: Any) -> None:
         topic = message.topic
-        if not topic or "#" in topic or "+" in topic:
-            stream.abort()
-            return
         if message.retain and message.data:
             self._retained_messages[topic] = RetainedApplicationMessage(
                 None, topic, message.data, message.qos

@@ -132,7 +132,7 @@ class Desk:
         if _way(topic) != _COMMANDS:
             self._publish("instructor/replies" if topic == _INSTRUCTOR else "replies", payload)
         elif session.has_room():
-            session.send(Message(f"{self._root}/replies", payload, qos=1))
+            session.send("replies", Message(f"{self._root}/replies", payload, qos=1))
 
     def _refuse(self, topic: str, id_: Id, reason: str, cause: Cause) -> None:
         self._answer(topic, id_, Reply(False, reason), cause)

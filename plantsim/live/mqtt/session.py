@@ -119,10 +119,10 @@ class Session(ABC):
         """What the heartbeat goes by. In lockstep that is simulated time, so that a run repeats exactly."""
         return self.update.frame.time if self.pacer.lockstep else time.monotonic()
 
-    def send(self, message: Message) -> None:
-        """Publish over the link, with its faults."""
+    def send(self, key: str, message: Message) -> None:
+        """Publish over the link. Each key has its own run of losses, whatever the plant is called."""
         self.counts.published += 1
-        self.outward.send(message.topic, message)
+        self.outward.send(key, message)
         self._pass_out()
 
     def take(self, errand: Callable[[], None]) -> None:

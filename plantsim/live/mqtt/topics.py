@@ -78,7 +78,7 @@ class Topics(Session):
             self._retain(f"tags/{name}", payloads.encode(data))
 
     def _retain(self, topic: str, payload: bytes, qos: int = 0) -> None:
-        self.send(Message(f"{self._root}/{topic}", payload, qos, retain=True))
+        self.send(topic, Message(f"{self._root}/{topic}", payload, qos, retain=True))
 
     def _report_status(self, wall: float) -> None:
         """It goes last, so that whoever waits for it finds the rest in place. No delay or loss touches it."""
@@ -101,7 +101,7 @@ class Topics(Session):
         self._status = None
 
     def _notice_rival(self, status: requests.Fields) -> None:
-        """Answer another plant's status once, so that it notices too. When it leaves, take the topics back."""
+        """Answer a rival's status once, so that it notices too. As it leaves, take the topics back."""
         instance = status.get("instance")
         if not isinstance(instance, str) or instance == self._instance or self.connection is None:
             return

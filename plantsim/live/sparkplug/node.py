@@ -145,7 +145,7 @@ class EdgeNode(Session):
     def _send(self, kind: str, metrics: Iterable[Metric], wall: float) -> None:
         data = payload.encode(metrics, wall, self._seq, birth=kind.endswith("BIRTH"))
         self._seq = (self._seq + 1) % 256
-        self.send(Message(self._topic(kind), data))
+        self.send(kind, Message(self._topic(kind), data))
 
     def _topic(self, kind: str) -> str:
         topic = f"{NAMESPACE}/{self._group}/{kind}/{self._name}"

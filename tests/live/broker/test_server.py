@@ -1,0 +1,166 @@
+"""The embedded broker as any MQTT client meets it. Each of amqtt's corrected defects has a test."""
+
+import socket
+import struct
+
+import paho.mqtt.client as mqtt
+import pytest
+from live_bench import HOST, PATIENCE, listening
+
+from plantsim.live.broker.process import EmbeddedBroker
+from plantsim.live.broker.stream import MAX_BACKLOG
+from plantsim.live.limits import MAX_PACKET
+
+LOGIN = ("anyone", "sésame")
+
+
+@pytest.fixture(scope="module")
+def port():
+    broker = EmbeddedBroker(HOST, 0, LOGIN[1], "the-plant", "plantsim/p")
+    yield broker.port
+    broker.stop()
+    assert broker.process.returncode == 0 and not listening(broker.port)
+
+
+@pytest.fixture
+def join(port, connect, request):
+    """Connects a client, under a topic of this test's own."""
+    return lambda *topics, root=request.node.name, login=LOGIN, **options: connect(
+        port, root, topics, login=login, **options
+    )
+
+
+def packet(kind, *parts):
+    body = b"".join(
+        struct.pack("!H", len(p.encode())) + p.encode() if isinstance(p, str) else p for p in parts
+    )
+    assert len(body) < 128
+    return bytes([kind, len(body)]) + body
+
+
+def raw_client(stack, port, name, keep_alive=0):
+    """A socket that has connected with a will, and does nothing of its own accord."""
+    client = stack.enter_context(socket.create_connection((HOST, port), PATIENCE))
+    client.sendall(
+        packet(0x10, "MQTT", struct.pack("!BBH", 4, 0xC6, keep_alive), name, f"wills/{name}", "gone", *LOGIN)
+    )
+    assert client.recv(4) == b"\x20\x02\x00\x00"
+    return client
+
+
+def test_a_new_client_gets_no_retained_message_of_another_clients_subscription(join):
+    first = join("a")
+    first.publish("a", 1, retain=True)
+    first.next_raw("a")
+    second = join("b")
+    first.publish("b", 2)
+    second.next_raw("b")
+    assert len(second.messages) == 1
+
+
+def test_a_silent_client_is_timed_out_and_its_will_is_sent(join, stack, port):
+    watcher = join("silent", root="wills")
+    raw_client(stack, port, "silent", keep_alive=1)
+    assert watcher.next_raw("silent").payload == b"gone"
+
+
+def test_a_client_that_reads_nothing_is_cut_off_and_the_others_go_on(join, stack, port):
+    watcher = join("stalled", "after", root="wills")
+    stalled = raw_client(stack, port, "stalled")
+    stalled.sendall(packet(0x82, b"\0\1", "wills/bulk", b"\0"))
+    stalled.recv(5)
+    for _ in range(3 * MAX_BACKLOG // 10**6):
+        watcher.publish("bulk", bytes(10**6))
+    watcher.next_raw("stalled")
+    watcher.publish("after", 1)
+    watcher.next_raw("after")
+
+
+def test_a_packet_over_the_limit_or_garbage_ends_only_that_connection(join, stack, port):
+    watcher = join("+", root="wills")
+    assert MAX_PACKET < 0x7F << 21
+    for name, data in {
+        "huge": b"\x30\xff\xff\xff\x7f",
+        
+        "reserved": b"\xf0\0",
+    }.items():
+        raw_client(stack, port, name).sendall(data)
+        watcher.next_raw(name)
+    with socket.create_connection((HOST, port), PATIENCE) as browser:
+        browser.sendall(b"GET / HTTP/1.1\r\n" + bytes(100))
+        assert browser.recv(4) == b"\x20\x02\x00\x01"
+
+
+def test_what_a_client_sends_just_before_it_leaves_arrives_in_order_and_without_its_will(join, stack, port):
+    watcher = join("burst", "hasty", root="wills")
+    with raw_client(stack, port, "hasty") as hasty:
+        hasty.sendall(b"".join(packet(0x30, "wills/burst", b"%d" % n) for n in range(200)) + b"\xe0\0")
+    watcher.next_raw("burst", lambda message: message.payload == b"199")
+    watcher.publish("burst", 200)
+    watcher.next_raw("burst")
+    assert watcher.all("burst") == list(range(201)) and not watcher.raw("hasty")
+
+
+def test_a_message_comes_once_at_the_lower_of_the_two_qos(join):
+    client = join()
+    client.subscribe("a", "+", qos=1)
+    for qos in (0, 1, 2):
+        client.publish("a", qos, qos=qos)
+        client.next_raw("a")
+    assert [(message.payload, message.qos) for message in client.messages] == [
+        (b"0", 0),
+        (b"1", 1),
+        (b"2", 1),
+    ]
+
+
+def test_any_number_of_messages_is_retained_until_each_is_cleared(join):
+    client = join()
+    for number in range(300):
+        client.publish(f"t/{number}", number, qos=0, retain=True)
+    client.publish("t/7", b"", retain=True).wait_for_publish()
+    late = join("t/+")
+    late.next_raw("t/299")
+    assert [int(m.payload) for m in late.messages if m.retain] == [n for n in range(300) if n != 7]
+
+
+def test_a_wrong_password_is_refused_and_evicts_nobody(join):
+    client = join("a", client_id="taken")
+    for login in (None, ("anyone", "wrong"), ("anyone", None)):
+        assert join(login=login, client_id="taken", reconnect_on_failure=False).answer == "Not authorized"
+    client.publish("a", 1)
+    client.next_raw("a")
+
+
+def test_a_second_connection_with_an_id_ends_the_first(join, stack, port):
+    watcher = join("twin", root="wills")
+    first = raw_client(stack, port, "twin")
+    second = join("a", client_id="twin")
+    watcher.next_raw("twin")
+    assert first.recv(1) == b""
+    second.publish("a", 1)
+    second.next_raw("a")
+
+
+def test_a_persistent_session_gets_what_it_missed(join):
+    other = join("away")
+    first = join("a", client_id="keeper", clean_session=False, will="away", reconnect_on_failure=False)
+    first.paho.socket().shutdown(socket.SHUT_RDWR)
+    other.next_raw("away")
+    other.publish("a", 1).wait_for_publish()
+    missed = join(client_id="keeper", clean_session=False).next_raw("a")
+    assert (missed.payload, missed.retain) == (b"1", False)
+
+
+def test_only_the_plant_hears_the_instructor(join):
+    plant, trainee = join("#", root="plantsim/p", client_id="the-plant"), join("#", root="plantsim/p")
+    trainee.publish("instructor", {"fault": "LT-101"}, retain=True)
+    trainee.subscribe("instructor")
+    trainee.publish("commands/K1.run", 1)
+    plant.next("instructor")
+    trainee.next_raw("commands/K1.run")
+    assert not trainee.raw("instructor")
+
+
+def test_mqtt_5_is_refused_in_a_way_that_its_clients_understand(join):
+    assert join(protocol=mqtt.MQTTv5, reconnect_on_failure=False).answer == "Unsupported protocol version"

@@ -1,0 +1,35 @@
+from types import SimpleNamespace
+
+from hypothesis import given
+from hypothesis import strategies as st
+
+from plantsim.live.mqtt.changes import Changes
+from plantsim.simulation import Sample, Tag
+
+NUMBERS = st.floats(-5, 5)
+SCANS = st.tuples(
+    st.tuples(NUMBERS, NUMBERS, NUMBERS).map(sorted), st.sampled_from(["good"] * 5 + ["bad"]), st.booleans()
+)
+
+
+@given(st.lists(SCANS, min_size=1, max_size=40), st.floats(0, 8))
+def test_a_subscriber_is_never_out_by_more_than_the_deadband_and_misses_no_peak(scans, deadband):
+    changes = Changes({"PT": Tag("PT", "analogue", "sensor", deadband=deadband)}, heartbeat=10)
+    known, known_at, lows, highs = None, 0, [], []
+    for time, ((low, value, high), quality, broker_is_free) in enumerate(scans):
+        changes.absorb(SimpleNamespace(tags={"PT": Sample(value, "bar", quality, low, high)}, alarms={}))
+        lows.append(low)
+        highs.append(high)
+        if not broker_is_free:
+            continue
+        quiet = (
+            known is not None
+            and known.quality == quality
+            and time - known_at < 10
+            and all(abs(end - known.value) <= deadband for end in lows + highs)
+        )
+        assert changes.tags(time) == (
+            [] if quiet else [("PT", known := Sample(value, "bar", quality, min(lows), max(highs)))]
+        )
+        if not quiet:
+            known_at, lows, highs = time, [], []
