@@ -20,7 +20,7 @@ __all__ = ["RunningPlant", "live_plant"]
 class RunningPlant:
     """A plant that serves MQTT and metrics. `options` are the flags of `serve`, as in `lockstep=True`."""
 
-    def __init__(self, scenario: "str | Path | Scenario" = "intake-station", **options: Any) -> None:
+    def __init__(self, scenario: "str | Path | Scenario", **options: Any) -> None:
         from plantsim.live.options import Options
         from plantsim.live.plant import LivePlant
         from plantsim.scenario import load

@@ -98,7 +98,7 @@ def scrape(url):
 
 
 class Client:
-    """Records what it receives. Topics are given without `root`, and payloads are JSON unless they are bytes."""
+    """Records what it receives. Topics are given without `root`. Payloads are JSON, or else bytes."""
 
     def __init__(self, port, root, topics=("#",), *, login=None, tls=None, will=None, **options):
         self.root, self.messages = root, []

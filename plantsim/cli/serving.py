@@ -27,10 +27,9 @@ log = logging.getLogger(__name__)
 def serve(scenario: Scenario, options: Options, allowed_hosts: Sequence[str], snapshots: Path | None) -> None:
     """Serve until the run's end or a signal, and then conclude it as `run` does."""
     logging.basicConfig(format="%(asctime)s %(message)s", datefmt="%H:%M:%S")
-    with LivePlant(scenario, options, start) as plant, _stop_signals() as signals:
+    with LivePlant(scenario, options, start) as plant, _stop_signals() as signals, _favouring_the_clock():
         links: dict[str, str] = {}
         plant.pacer.listen(_tell_of_failed_expectations)
-        _favour_the_clock()
         plant.start()
         _print_addresses(plant, options, links)
         while not signals and not plant.pacer.over.wait(_POLL):
@@ -52,9 +51,16 @@ def _stop_signals() -> Iterator[list[int]]:
             signal.signal(each, handler)
 
 
-def _favour_the_clock() -> None:
+@contextmanager
+def _favouring_the_clock() -> Iterator[None]:
+    before = sys.getswitchinterval()
     gc.freeze()  # a full collection over numba's and scipy's objects takes longer than a scan
     sys.setswitchinterval(_SWITCH_INTERVAL)
+    try:
+        yield
+    finally:
+        sys.setswitchinterval(before)
+        gc.unfreeze()
 
 
 def _tell_of_failed_expectations(update: Update) -> None:

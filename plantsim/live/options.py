@@ -8,6 +8,7 @@ from pathlib import Path
 from plantsim.live.errors import StartError
 from plantsim.live.pace import read_speed
 from plantsim.scenario import names
+from plantsim.scenario.events import MAX_TIME
 
 PASSWORD_VARIABLE = "PLANTSIM_MQTT_PASSWORD"
 _OUTSIDE_ONLY = ("mqtt_version", "ca_file", "cert_file", "key_file")
@@ -48,6 +49,8 @@ class Options:
             raise StartError("--host: give an address, such as 127.0.0.1")
         if not 0.1 <= self.heartbeat < math.inf:
             raise StartError("--heartbeat must be at least 0.1 s")
+        if self.duration is not None and not 0 < self.duration <= MAX_TIME:
+            raise StartError("--duration must be more than zero, and at most ten years")
         if self.primary_host is not None and self.sparkplug is None:
             raise StartError("--primary-host goes with --sparkplug")
         for key in _OUTSIDE_ONLY:

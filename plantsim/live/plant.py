@@ -36,11 +36,17 @@ class LivePlant:
         self.name = options.name or scenario.name
         self.root = f"{options.topic_prefix}/{self.name}"
         self.embedded: EmbeddedBroker | None = None
+        password = options.password()
+        if options.broker is None and not password and not sockets.is_loopback(options.host):
+            raise StartError(
+                f"--host {options.host} would open the embedded broker to the network: give it a password "
+                f"in {PASSWORD_VARIABLE} or with --password-file, or use another broker with --broker"
+            )
         with ExitStack() as undo:
             self.web = WebServer(options.host, options.http_port)
             undo.callback(self.web.stop)
             client_id = new_client_id()
-            self.address = self._find_broker(options, client_id, undo)
+            self.address = self._find_broker(options, password, client_id, undo)
             simulation = simulate(scenario, out=options.out)
             speed = read_speed(options.speed)
             self.pacer = Pacer(simulation, speed=speed, lockstep=options.lockstep, end=options.duration)
@@ -76,14 +82,12 @@ class LivePlant:
         """Stop everything. The simulation is then the caller's, to finish."""
         self._undo.close()
 
-    def _find_broker(self, options: Options, client_id: str, undo: ExitStack) -> Address:
+    def _find_broker(
+        self, options: Options, password: str | None, client_id: str, undo: ExitStack
+    ) -> Address:
         if options.broker is not None:
-            return greet(outside_address(options), self.root, any_version=options.mqtt_version is None)
-        password = options.password()
-        if not password and not sockets.is_loopback(options.host):
-            raise StartError(
-                f"--host {options.host} would open the embedded broker to the network: give it a password "
-                f"in {PASSWORD_VARIABLE} or with --password-file, or use another broker with --broker"
+            return greet(
+                outside_address(options, password), self.root, any_version=options.mqtt_version is None
             )
         self.embedded = EmbeddedBroker(options.host, options.mqtt_port, password, client_id, self.root)
         undo.callback(self.embedded.stop)

@@ -28,7 +28,7 @@ class Address:
         return f"mqtt{'s' if self.tls else ''}://{sockets.authority(self.host, self.port)}"
 
 
-def outside_address(options: Options) -> Address:
+def outside_address(options: Options, password: str | None) -> Address:
     """The broker that `--broker` and its companions name."""
     text = options.broker or ""
     try:  # the URL is never quoted back, since it may hold a password
@@ -44,7 +44,7 @@ def outside_address(options: Options) -> Address:
             f"--broker: others can read a command line, so give the password in {PASSWORD_VARIABLE} "
             "or with --password-file"
         )
-    user, password = unquote(url.username) if url.username else None, options.password()
+    user = unquote(url.username) if url.username else None
     if password and not user:
         raise StartError("--broker: a password needs a user name, as in mqtt://USER@HOST")
     if options.mqtt_version not in (None, *VERSIONS):

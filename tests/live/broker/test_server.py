@@ -81,7 +81,6 @@ def test_a_packet_over_the_limit_or_garbage_ends_only_that_connection(join, stac
     assert MAX_PACKET < 0x7F << 21
     for name, data in {
         "huge": b"\x30\xff\xff\xff\x7f",
-        
         "reserved": b"\xf0\0",
     }.items():
         raw_client(stack, port, name).sendall(data)

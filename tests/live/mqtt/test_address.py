@@ -153,12 +153,12 @@ def test_the_manuals_access_list_keeps_scada_from_the_instructor(
 )
 def test_a_bad_address_names_the_flag_and_never_the_password(options, reason):
     with pytest.raises(StartError, match=reason) as refusal:
-        outside_address(Options(**options))
+        outside_address(given := Options(**options), given.password())
     assert "hunter2" not in str(refusal.value)
 
 
 def test_an_address_has_the_usual_ports_and_may_be_ipv6():
     written = [HOST, f"mqtts://{HOST}", "mqtt://a%40b@[::1]:1884/"]
-    addresses = [outside_address(Options(broker=each)) for each in written]
+    addresses = [outside_address(Options(broker=each), None) for each in written]
     assert list(map(str, addresses)) == [f"mqtt://{HOST}:1883", f"mqtts://{HOST}:8883", "mqtt://[::1]:1884"]
     assert addresses[-1].user == "a@b"

@@ -28,8 +28,9 @@ def test_a_subscriber_is_never_out_by_more_than_the_deadband_and_misses_no_peak(
             and time - known_at < 10
             and all(abs(end - known.value) <= deadband for end in lows + highs)
         )
-        assert changes.tags(time) == (
-            [] if quiet else [("PT", known := Sample(value, "bar", quality, min(lows), max(highs)))]
-        )
-        if not quiet:
+        if quiet:
+            assert changes.tags(time) == []
+        else:
+            known = Sample(value, "bar", quality, min(lows), max(highs))
+            assert changes.tags(time) == [("PT", known)]
             known_at, lows, highs = time, [], []

@@ -77,12 +77,12 @@ def test_frames_are_merged_and_not_queued_while_the_broker_is_away(mosquitto, se
 @pytest.mark.skipif(not hasattr(signal, "SIGSTOP"), reason="the broker cannot be suspended here")
 def test_a_broker_that_hangs_holds_up_nothing(mosquitto, serve, connect):
     broker = mosquitto()
-    plant = serve(broker=broker.url, lockstep=True)
+    plant = serve(broker=broker.url, lockstep=True, heartbeat=0.1)
     session = plant.sessions[0]
     merged = session.counts.merged
     broker.process.send_signal(signal.SIGSTOP)
     for _ in range(200):  # as many as it takes to fill the sockets' buffers
-        assert all([plant.pacer.step(10).result() for _ in range(50)])
+        assert all(plant.pacer.step(0.1).result() for _ in range(100))
         if session.counts.merged > merged:
             break
     assert session.counts.merged > merged

@@ -1,0 +1,236 @@
+"""The edge node against real brokers, with npm's sparkplug-payload as the host's codec."""
+
+import json
+import subprocess
+import time
+from contextlib import suppress
+from pathlib import Path
+
+import pytest
+from hypothesis import given
+from hypothesis import strategies as st
+from live_bench import line, on_mosquitto, scrape, until
+
+from plantsim.live.mqtt.requests import RequestError
+from plantsim.live.options import Options
+from plantsim.live.plant import LivePlant
+from plantsim.live.sparkplug import payload
+from plantsim.simulation import Simulation
+
+HERE = Path(__file__).parent
+REBIRTH = {"name": "Node Control/Rebirth", "type": "Boolean", "value": True}
+
+
+@pytest.fixture(scope="module")
+def codec(program):
+    if not (HERE.parent / "node_modules" / "sparkplug-payload").exists():
+        pytest.skip("run npm install --no-package-lock --prefix tests/live")
+    pipes = {"stdin": subprocess.PIPE, "stdout": subprocess.PIPE, "encoding": "utf-8"}
+    with subprocess.Popen([program("node"), HERE / "codec.js"], **pipes) as node:
+
+        def ask(**request):
+            print(json.dumps(request), file=node.stdin, flush=True)
+            return json.loads(node.stdout.readline())
+
+        yield ask
+
+
+class Host:
+    """A host application: it learns the aliases from the births, and follows the data."""
+
+    def __init__(self, client, codec):
+        self.client, self._codec, self.names = client, codec, {}
+
+    def topic(self, kind):
+        return f"site/{kind}/line" + ("/plant" if kind.startswith("D") else "")
+
+    def decoded(self, kind):
+        """The next birth or death, with its metrics by name."""
+        data = self._codec(decode=self.client.next_raw(self.topic(kind)).payload.hex())
+        self.names |= {metric["alias"]: metric["name"] for metric in data["metrics"] if "alias" in metric}
+        return data | {"metrics": {metric["name"]: metric for metric in data["metrics"]}}
+
+    def raw(self, message):
+        return self._codec(raw=message.payload.hex())
+
+    def data(self, kind, name, wanted=lambda metric: True):
+        """The next data for a metric."""
+        while True:
+            for metric in self.raw(self.client.next_raw(self.topic(kind)))["metrics"]:
+                if self.names[metric["alias"]] == name and wanted(metric):
+                    return metric
+
+    def write(self, kind, *metrics, **options):
+        data = bytes.fromhex(self._codec(encode={"timestamp": int(time.time() * 1000), "metrics": metrics}))
+        self.client.publish(self.topic(kind), data, qos=0, **options)
+
+    def heard(self):
+        """The node's messages so far, by their kind."""
+        kinds = [(message.topic.split("/")[2], message) for message in list(self.client.messages)]
+        return [(kind, message) for kind, message in kinds if kind[1:] in ("BIRTH", "DATA", "DEATH")]
+
+
+@pytest.fixture
+def edge(broker, stack, connect, codec):
+    """Starts a node whose host has listened from before its birth."""
+
+    def start(before=lambda host: None, **options):
+        plant = stack.enter_context(
+            LivePlant(line(), Options(sparkplug="site", lockstep=True, **broker, **options))
+        )
+        host = Host(connect(plant.address.port, "spBv1.0"), codec)
+        before(host)
+        plant.start()
+        return plant, host
+
+    return start
+
+
+def test_births_data_a_command_and_the_death(edge):
+    plant, host = edge()
+    node, device = host.decoded("NBIRTH"), host.decoded("DBIRTH")
+    assert (node["seq"], device["seq"]) == (0, 1)
+    assert abs(node["timestamp"] / 1000 - time.time()) < 60
+    assert (node["metrics"]["bdSeq"]["type"], node["metrics"]["bdSeq"]["value"]) == ("Int64", 0)
+    rebirth = node["metrics"]["Node Control/Rebirth"]
+    assert (rebirth["type"], rebirth["value"]) == ("Boolean", False) and "alias" not in rebirth
+    metrics = device["metrics"]
+    assert set(plant.pacer.scenario.catalog.tags) < set(metrics) and "mains.power" not in metrics
+    assert len(host.names) == len(metrics) + len(node["metrics"]) - 2
+    assert all({"type", "value", "timestamp"} <= set(metric) for metric in metrics.values())
+    pressure = metrics["PT-1"]
+    assert (pressure["type"], pressure["value"]) == ("Double", plant.pacer.latest.frame.tags["PT-1"].value)
+    assert pressure["properties"]["Quality"] == {"type": "Int32", "value": 192}
+    assert [pressure["properties"][key]["value"] for key in ("engUnit", "engLow", "readOnly")] == [
+        "bar",
+        -1,
+        True,
+    ]
+    assert (metrics["P1.run"]["value"], metrics["Alarms/XA-1/state"]["value"]) == (True, "normal")
+
+    host.write(
+        "DCMD",
+        {"name": "V1.position", "type": "Float", "value": 37.3},
+        {"alias": metrics["P1.speed_setpoint"]["alias"], "type": "Int32", "value": 1200},
+        {"name": "P1.run", "type": "Boolean", "value": False},
+    )
+    assert host.data("DDATA", "P1.speed_setpoint")["doubleValue"] == 1200
+    plant.pacer.instruct({"fault": "PT-1", "kind": "dropout"})
+    plant.pacer.step(2)
+    moved = host.data("DDATA", "V1.position", lambda metric: metric["doubleValue"] != 100)
+    assert moved["doubleValue"] == 37.3 and "name" not in moved and "datatype" not in moved
+    assert plant.pacer.latest.frame.truth.signals["V1.position"] == pytest.approx(0.373)
+    last = {host.names[metric["alias"]]: metric for metric in host.raw(host.heard()[-1][1])["metrics"]}
+    assert last["PT-1"]["properties"] == {"keys": ["Quality"], "values": [{"type": 3, "intValue": 0}]}
+    assert last["Alarms/XA-1/state"]["stringValue"] == "unacknowledged"
+    assert last["P1.run"]["booleanValue"] is False
+
+    plant.stop()
+    death = host.decoded("NDEATH")
+    assert death["metrics"]["bdSeq"]["value"] == 0 and "seq" not in death
+    assert {(kind == "NDEATH", message.qos, message.retain) for kind, message in host.heard()} == {
+        (True, 1, False),
+        (False, 0, False),
+    }
+
+
+@on_mosquitto
+def test_one_seq_wraps_after_255_and_a_rebirth_starts_it_over_with_the_same_bdseq(edge):
+    plant, host = edge()
+    host.decoded("NBIRTH")
+    for _ in range(300):
+        plant.pacer.step(0.1).result()
+    host.write("NCMD", REBIRTH)
+    assert host.decoded("NBIRTH")["metrics"]["bdSeq"]["value"] == 0
+    until(lambda: host.heard()[-1][0] == "DBIRTH")
+    assert [host.raw(message)["seq"] for _, message in host.heard()] == [n % 256 for n in range(302)] + [0, 1]
+
+
+def test_an_outage_brings_the_will_and_then_a_birth_with_the_next_bdseq(edge):
+    plant, host = edge()
+    host.decoded("NBIRTH")
+    plant.sessions[1].counts.connections = 255  # as after so many reconnections
+    for died, born in ((0, 255), (255, 0)):
+        plant.pacer.instruct({"fault": "mqtt", "kind": "outage"})
+        assert host.decoded("NDEATH")["metrics"]["bdSeq"]["value"] == died
+        plant.pacer.instruct({"clear": "mqtt"})
+        birth = host.decoded("NBIRTH")
+        assert (birth["metrics"]["bdSeq"]["value"], birth["seq"]) == (born, 0)
+
+
+@on_mosquitto
+def test_a_backtrack_is_a_rebirth_in_a_new_epoch(edge):
+    plant, host = edge()
+    epoch, _ = host.decoded("NBIRTH")["metrics"]["Epoch"]["value"], host.decoded("DBIRTH")
+    saved = plant.pacer.call(Simulation.snapshot).result()
+    plant.pacer.command("V1.position", 0, "local")
+    plant.pacer.step(2)
+    plant.pacer.restore(saved)
+    assert host.decoded("NBIRTH")["metrics"]["Epoch"]["value"] > epoch
+    assert host.decoded("DBIRTH")["metrics"]["V1.position"]["value"] == 100
+
+
+@on_mosquitto
+def test_a_refused_write_shows_its_reason_and_changes_nothing(edge):
+    plant, host = edge()
+    host.decoded("NBIRTH"), host.decoded("DBIRTH")
+    valve = {"name": "V1.position", "type": "Double", "value": 10}
+    attempts = [
+        (lambda: host.write("DCMD", valve | {"value": 101}), "at most 100 %"),
+        (lambda: host.write("DCMD", valve | {"type": "Int16", "value": -5}), "at least 0 %"),
+        (lambda: host.write("DCMD", valve | {"value": None}), "a single number"),
+        (lambda: host.write("DCMD", valve | {"name": "PT-1"}), "not a command target"),
+        (
+            lambda: host.write("DCMD", {"name": "mains.power", "type": "Boolean", "value": False}),
+            "instructor",
+        ),
+        (lambda: host.write("DCMD", {"alias": 999, "type": "Double", "value": 1}), "999 is not the alias"),
+        (lambda: host.write("NCMD", valve), "write to the device"),
+        (lambda: host.client.publish(host.topic("DCMD"), b"\xff\xff"), "not a Sparkplug B payload"),
+        (lambda: host.write("DCMD", valve, retain=True), "retained"),
+    ]
+    for attempt, reason in attempts:
+        attempt()
+        assert reason in host.data("NDATA", "Last Refusal")["stringValue"]
+    assert host.data("DDATA", "V1.position")["doubleValue"] == 100
+    assert not [event for event in plant.pacer.call(lambda s: s.events).result() if event.kind == "command"]
+    assert (
+        scrape(f"{plant.web.url}/metrics")(
+            "mqtt_refused_messages_total", protocol="sparkplug", reason="retained"
+        )
+        == 1
+    )
+
+
+def test_with_a_primary_host_the_node_lives_only_while_that_is_online(edge):
+    def state(host, online, timestamp):
+        host.client.publish(
+            "STATE/scada", {"online": online, "timestamp": timestamp}, retain=True
+        ).wait_for_publish()
+
+    plant, host = edge(lambda host: state(host, False, 1000), primary_host="scada")
+    plant.pacer.step(1).result()
+    state(host, True, 2000)
+    host.decoded("NBIRTH")
+    assert host.decoded("DBIRTH")["metrics"]["FT-1"]["value"] == plant.pacer.latest.frame.tags["FT-1"].value
+    state(host, False, 1000)  # the late will of the host's earlier session
+    host.write("NCMD", REBIRTH)
+    host.decoded("NBIRTH")
+    state(host, False, 2000)
+    assert host.decoded("NDEATH")["metrics"]["bdSeq"]["value"] == 0
+    plant.pacer.step(1).result()
+    state(host, True, 3000)
+    assert host.decoded("NBIRTH")["metrics"]["bdSeq"]["value"] == 1
+    assert [kind for kind, _ in host.heard()][:6] == ["NBIRTH", "DBIRTH"] * 2 + ["NDEATH", "NBIRTH"]
+
+
+@given(st.data())
+def test_a_damaged_payload_is_read_or_refused(data):
+    whole = bytearray(
+        payload.encode([payload.Metric("V1.position", payload.Type.DOUBLE, 5.0, 7)], 1, 0, birth=True)
+    )
+    assert payload.decode(bytes(whole)) == [("V1.position", 5.0)]
+    for _ in range(3):
+        whole[data.draw(st.integers(0, len(whole) - 1))] = data.draw(st.integers(0, 255))
+    with suppress(RequestError):
+        assert all(isinstance(key, str | int) for key, _ in payload.decode(bytes(whole)))
