@@ -4,7 +4,9 @@ import subprocess
 import sys
 
 import pytest
-from live_bench import Client, get, line, listening
+from live_bench import line
+
+from benchmarks.live_rig import Client, get, listening
 
 
 def test_a_test_can_make_events_read_the_truth_and_keep_the_results(live_plant, tmp_path):

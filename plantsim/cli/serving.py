@@ -12,6 +12,7 @@ from pathlib import Path
 
 from plantsim.cli.shared import printable, start
 from plantsim.cli.summary import conclude
+from plantsim.console import Console
 from plantsim.live.options import PASSWORD_VARIABLE, Options
 from plantsim.live.pacer import Update
 from plantsim.live.plant import LivePlant
@@ -28,10 +29,13 @@ def serve(scenario: Scenario, options: Options, allowed_hosts: Sequence[str], sn
     """Serve until the run's end or a signal, and then conclude it as `run` does."""
     logging.basicConfig(format="%(asctime)s %(message)s", datefmt="%H:%M:%S")
     with LivePlant(scenario, options, start) as plant, _stop_signals() as signals, _favouring_the_clock():
-        links: dict[str, str] = {}
+        console = Console(
+            plant.pacer, host=options.host, allowed_hosts=allowed_hosts, snapshots=snapshots, name=plant.name
+        )
+        console.install(plant.app)
         plant.pacer.listen(_tell_of_failed_expectations)
-        plant.start()
-        _print_addresses(plant, options, links)
+        plant.start(console.instructor_token if scenario.exercise else None)
+        _print_addresses(plant, options, console.links(plant.web.port))
         while not signals and not plant.pacer.over.wait(_POLL):
             pass
         plant.stop()
@@ -71,7 +75,13 @@ def _tell_of_failed_expectations(update: Update) -> None:
 
 def _print_addresses(plant: LivePlant, options: Options, links: Mapping[str, str]) -> None:
     scenario, address = plant.pacer.scenario, plant.address
-    how = "is in lockstep" if options.lockstep else "is running"
+    how = (
+        "is in lockstep"
+        if options.lockstep
+        else "waits at its briefing"
+        if scenario.exercise
+        else "is running"
+    )
     print(f"{printable(scenario.title or scenario.name)} {how}. Ctrl-C stops it.\n")
     lines = {
         **links,
@@ -82,7 +92,10 @@ def _print_addresses(plant: LivePlant, options: Options, links: Mapping[str, str
         lines["Sparkplug"] = f"group {options.sparkplug}, edge node {plant.name}"
     for label, text in lines.items():
         print(f"  {label:<11} {text}")
-    print(f"\nTo watch the tags:\n  {_subscribe_line(plant, options)}", flush=True)
+    print(
+        f"\nOpen the instructor's link in a browser. To watch the tags:\n  {_subscribe_line(plant, options)}",
+        flush=True,
+    )
 
 
 def _subscribe_line(plant: LivePlant, options: Options) -> str:

@@ -110,7 +110,11 @@ class Pacer:
         return future
 
     def command(self, target: str, value: object, origin: Origin) -> Future[Reply]:
-        return self._request(lambda: self._failed() or self.simulation.command(target, value, origin=origin))
+        """A running plant shows it in the next frame that is due, so that a flood makes no more frames."""
+        simulation = self.simulation
+        return self._request(
+            lambda: self._failed() or simulation.command(target, value, origin=origin), False
+        )
 
     def instruct(self, event: Mapping[str, Any]) -> Future[Reply]:
         """Take an instructor's event, written as in a scenario."""
@@ -136,8 +140,8 @@ class Pacer:
         """Go to a snapshot, in a new epoch. A paused plant stays paused, and a running one runs on."""
         return self._request(lambda: self._restore(snapshot))
 
-    def _request(self, action: Callable[[], Reply | str]) -> Future[Reply]:
-        """Queue an action, which may give a reason for refusing. When paused, it shows before its reply."""
+    def _request(self, action: Callable[[], Reply | str], show: bool = True) -> Future[Reply]:
+        """Queue an action, which may give a reason for refusing. A frame shows it before its reply."""
         future: Future[Reply] = Future()
 
         def job() -> None:
@@ -147,7 +151,7 @@ class Pacer:
                 answer = "the run is over" if self.over.is_set() else action()
             except Exception as error:
                 answer = self._fail(error)
-            if self._paused and not self.over.is_set():
+            if (show or self._paused) and not self.over.is_set():
                 self._publish()
             future.set_result(Reply(False, answer) if isinstance(answer, str) else answer)
 
@@ -236,8 +240,6 @@ class Pacer:
             return self._failed()
         self._paused = paused
         self._set_out()
-        if not paused:
-            self._publish()
         return Reply(True)
 
     def _step(self, seconds: float) -> Reply | str:
@@ -254,8 +256,6 @@ class Pacer:
             return str(error)
         self._error, self._epoch = None, _next_epoch(self._epoch)
         self._set_out()
-        if not self._paused:
-            self._publish()
         return Reply(True)
 
     def _fail(self, error: Exception) -> str:

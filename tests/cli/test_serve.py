@@ -12,7 +12,9 @@ import psutil
 import pytest
 import yaml
 from command_line import plantsim
-from live_bench import HOST, LINE, Client, Served, listening, scrape, until
+from live_bench import LINE
+
+from benchmarks.live_rig import HOST, Client, Served, get, listening, scrape, until
 
 
 @pytest.fixture(autouse=True)
@@ -85,8 +87,11 @@ def test_a_recorded_run_fails_its_expectations_on_sigterm_and_replays_from_its_j
         assert (tmp_path / "again" / name).read_bytes() == (out / name).read_bytes()
 
 
-def test_the_broker_dies_with_a_plant_that_is_killed(tmp_path):
-    with Served(scenario_file(tmp_path)) as served:
+def test_an_allowed_host_scrapes_without_a_token_and_the_broker_dies_with_a_killed_plant(tmp_path):
+    with Served(scenario_file(tmp_path), "--allow-host=plantsim") as served:
+        metrics = served.addresses["Metrics"]
+        assert [get(metrics, Host=f"{name}:8080")[0] for name in ("plantsim", "other")] == [200, 403]
+        assert get(metrics.replace("metrics", "api/frame"), Host="plantsim:8080")[0] in (401, 403)
         (broker,) = psutil.Process(served.process.pid).children()
     until(lambda: not broker.is_running() or broker.status() == psutil.STATUS_ZOMBIE)
     assert not listening(served.port)

@@ -1,8 +1,9 @@
 from contextlib import ExitStack
 
 import pytest
-from live_bench import Client, Mosquitto, line
+from live_bench import line
 
+from benchmarks.live_rig import Client, Mosquitto
 from plantsim.live.options import PASSWORD_VARIABLE, Options
 from plantsim.live.plant import LivePlant
 

@@ -13,8 +13,8 @@ from urllib.parse import urlencode
 
 import pytest
 import yaml
-from live_bench import HOST, free_port, get, listening, until
 
+from benchmarks.live_rig import HOST, free_port, get, listening, until
 from plantsim.scenario import load
 
 DOCKER = Path(__file__).parents[2] / "docker"

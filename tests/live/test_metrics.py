@@ -5,8 +5,9 @@ from types import SimpleNamespace
 import pytest
 from hypothesis import given
 from hypothesis import strategies as st
-from live_bench import get, line, scrape
+from live_bench import line
 
+from benchmarks.live_rig import get, scrape
 from plantsim.control.task import ControllerError
 from plantsim.live.history import Peaks
 from plantsim.simulation import Sample, Simulation

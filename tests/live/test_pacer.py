@@ -3,8 +3,9 @@ import threading
 import time
 
 import pytest
-from live_bench import line, until
+from live_bench import line
 
+from benchmarks.live_rig import until
 from plantsim.control.task import ControllerError
 from plantsim.live.pacer import MAX_WAITING, Pacer, UnavailableError
 from plantsim.simulation import Simulation

@@ -5,8 +5,9 @@ import threading
 
 import psutil
 import pytest
-from live_bench import HOST, line, listening, until
+from live_bench import line
 
+from benchmarks.live_rig import HOST, listening, until
 from plantsim.live.errors import StartError
 from plantsim.live.options import PASSWORD_VARIABLE, Options
 from plantsim.live.plant import LivePlant

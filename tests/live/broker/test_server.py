@@ -5,8 +5,8 @@ import struct
 
 import paho.mqtt.client as mqtt
 import pytest
-from live_bench import HOST, PATIENCE, listening
 
+from benchmarks.live_rig import HOST, PATIENCE, listening, packet
 from plantsim.live.broker.process import EmbeddedBroker
 from plantsim.live.broker.stream import MAX_BACKLOG
 from plantsim.live.limits import MAX_PACKET
@@ -28,14 +28,6 @@ def join(port, connect, request):
     return lambda *topics, root=request.node.name, login=LOGIN, **options: connect(
         port, root, topics, login=login, **options
     )
-
-
-def packet(kind, *parts):
-    body = b"".join(
-        struct.pack("!H", len(p.encode())) + p.encode() if isinstance(p, str) else p for p in parts
-    )
-    assert len(body) < 128
-    return bytes([kind, len(body)]) + body
 
 
 def raw_client(stack, port, name, keep_alive=0):

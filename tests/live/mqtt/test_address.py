@@ -5,8 +5,8 @@ import subprocess
 from pathlib import Path
 
 import pytest
-from live_bench import HOST
 
+from benchmarks.live_rig import HOST
 from plantsim.live.errors import StartError
 from plantsim.live.mqtt.address import outside_address
 from plantsim.live.options import PASSWORD_VARIABLE, Options

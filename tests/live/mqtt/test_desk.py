@@ -3,8 +3,9 @@
 import json
 
 import pytest
-from live_bench import line, on_mosquitto, scrape, until
+from live_bench import line, on_mosquitto
 
+from benchmarks.live_rig import scrape, until
 from plantsim.live.limits import BURST, MAX_MESSAGE
 from plantsim.simulation import Simulation
 
@@ -188,7 +189,7 @@ def test_lockstep_gives_the_same_run_whether_the_client_waits_or_not(bench):
     for number in range(30):
         script += [
             ("commands/V1.position", 100 - 3 * number),
-            ("step", {"by": "0.35 s", "commands": {"P1.speed_setpoint": 1450 - number}, "id": number}),
+            ("step", {"by": "0.35 s", "commands": {"P1.speed_setpoint": 100 - number}, "id": number}),
         ]
 
     def run(name, patient):
@@ -204,7 +205,7 @@ def test_lockstep_gives_the_same_run_whether_the_client_waits_or_not(bench):
 
     first = run("patient", True)
     assert first == run("hasty", False)
-    assert 25 < first[-1] < 55
+    assert 30 < first[-1] < 55
 
 
 @on_mosquitto

@@ -1,11 +1,13 @@
 """Brokers that go away, and plants that share a name."""
 
 import signal
+import socket
 import tracemalloc
 
 import pytest
-from live_bench import get, line, on_every_broker, scrape, until
+from live_bench import line, on_every_broker
 
+from benchmarks.live_rig import get, scrape, until
 from plantsim.live.errors import StartError
 from plantsim.live.options import Options
 from plantsim.live.plant import LivePlant
@@ -80,6 +82,7 @@ def test_a_broker_that_hangs_holds_up_nothing(mosquitto, serve, connect):
     plant = serve(broker=broker.url, lockstep=True, heartbeat=0.1)
     session = plant.sessions[0]
     merged = session.counts.merged
+    session.connection._client.socket().setsockopt(socket.SOL_SOCKET, socket.SO_SNDBUF, 4096)
     broker.process.send_signal(signal.SIGSTOP)
     for _ in range(200):  # as many as it takes to fill the sockets' buffers
         assert all(plant.pacer.step(0.1).result() for _ in range(100))

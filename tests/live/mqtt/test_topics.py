@@ -4,8 +4,9 @@ import itertools
 import json
 from datetime import UTC, datetime
 
-from live_bench import line, on_every_broker, on_mosquitto, scrape, until
+from live_bench import line, on_every_broker, on_mosquitto
 
+from benchmarks.live_rig import scrape, until
 from plantsim.simulation import Simulation
 
 

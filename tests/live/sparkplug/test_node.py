@@ -9,8 +9,9 @@ from pathlib import Path
 import pytest
 from hypothesis import given
 from hypothesis import strategies as st
-from live_bench import line, on_mosquitto, scrape, until
+from live_bench import line, on_mosquitto
 
+from benchmarks.live_rig import scrape, until
 from plantsim.live.mqtt.requests import RequestError
 from plantsim.live.options import Options
 from plantsim.live.plant import LivePlant
@@ -111,10 +112,10 @@ def test_births_data_a_command_and_the_death(edge):
     host.write(
         "DCMD",
         {"name": "V1.position", "type": "Float", "value": 37.3},
-        {"alias": metrics["P1.speed_setpoint"]["alias"], "type": "Int32", "value": 1200},
+        {"alias": metrics["P1.speed_setpoint"]["alias"], "type": "Int32", "value": 90},
         {"name": "P1.run", "type": "Boolean", "value": False},
     )
-    assert host.data("DDATA", "P1.speed_setpoint")["doubleValue"] == 1200
+    assert host.data("DDATA", "P1.speed_setpoint")["doubleValue"] == 90
     plant.pacer.instruct({"fault": "PT-1", "kind": "dropout"})
     plant.pacer.step(2)
     moved = host.data("DDATA", "V1.position", lambda metric: metric["doubleValue"] != 100)
