@@ -1,0 +1,13 @@
+format: 1
+extends: methods-long-main
+title: "Method 6: a suction bypass"
+description: |
+  The main draws from the sump around the slowing pump, so the head at the header falls no lower
+  than the sump. That helps only a pipe that lies little above the sump: the ridge still separates.
+
+equipment:
+  bypass: {type: check_valve, from: sump, to: header, diameter: 300 mm, loss_coefficient: 2}
+
+expect:
+  - {name: The bare line separates, after: not bare-pump.running, within: 10 s, then: bare-main.cavity_volume > 0 m3}
+  - {name: The header stays near the sump's level, always: header.head > 0.5 m}
