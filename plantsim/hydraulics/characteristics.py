@@ -29,7 +29,7 @@ class PipeModel(Record):
     gentle_flow: float  # up to this, friction is wholly explicit
     lag: float  # the part of a step by which the pipe is longer than its reaches
     gas: float  # free gas per point, as for a node
-    unsteady: float  # Brunone's k times B
+    unsteady: float  # k B / 2, for Brunone's slope k / (2 g) × acceleration
 
 
 class PipeEnd(Record):

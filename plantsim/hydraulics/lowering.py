@@ -23,7 +23,7 @@ _VECTOR = ir.VectorType(ir.DoubleType(), lanes.WIDTH)
 _NO_NAN = ("nnan", "nsz")
 
 
-class _Lanes(types.Type):  # type: ignore[misc]
+class _Lanes(types.Type):
     """At the module's top level, because the cache pickles it."""
 
 

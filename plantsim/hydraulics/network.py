@@ -1,11 +1,12 @@
 """A plant's nodes and equipment: what can be read, set and broken, and whether it hangs together."""
 
-import difflib
 from collections.abc import Hashable, Iterable, Iterator, Mapping
 from dataclasses import dataclass, field
 from functools import cached_property
+from itertools import islice
 from typing import TypeVar
 
+from plantsim.hints import did_you_mean
 from plantsim.settings import Problem
 
 from .device import Device, Fault, Fitting, Input, Link, Signal
@@ -13,6 +14,7 @@ from .devices import Equipment, Node
 from .fluid import Fluid
 from .options import SolverSettings
 
+_MOST = 100  # problems reported at once
 K = TypeVar("K", bound=Hashable)
 
 
@@ -94,7 +96,7 @@ class Network:
         if not self.nodes:
             return [Problem(("nodes",), "there are no nodes: a plant needs a reservoir at least")]
         # A misspelt node would otherwise also be reported as one that nothing joins.
-        return list(self._bad_names()) or list(self._loose_parts())
+        return list(islice(self._bad_names(), _MOST)) or list(islice(self._loose_parts(), _MOST))
 
     def _bad_names(self) -> Iterator[Problem]:
         vessels = [
@@ -108,9 +110,7 @@ class Network:
             known, kind = (vessels, "an air chamber or nitrogen tank") if hosted else (self.nodes, "a node")
             for key, end in ends.items():
                 if end not in known:
-                    hint = "".join(
-                        f"; did you mean '{near}'?" for near in difflib.get_close_matches(end, known, 1)
-                    )
+                    hint = did_you_mean(end, known)
                     yield Problem(("equipment", name, key), f"'{end}' is not {kind}{hint}")
             if isinstance(device, Link) and device.from_ == device.to:
                 yield Problem(("equipment", name, "to"), f"{name} begins and ends at the same node")

@@ -35,6 +35,7 @@ class Laid:
     column: rigid.Model
     column_state: rigid.State
     elastic: tuple[PipeModel, PipeState] | None
+    fitted_flow: float = -1.0
 
 
 class Pipework:
@@ -121,18 +122,15 @@ class Pipework:
         settings, plant = self._assembly.network.solver, self._assembly.plant
         return settings.gas_fraction * volume * -plant.vapour if settings.cavitation == "gas" else 0.0
 
-    def refit_friction(self) -> float:
-        """Fits each pipe's losses to its present flow, and gives the largest change of head loss."""
-        largest = 0.0
+    def refit_friction(self) -> bool:
+        """Fits the losses anew of each pipe whose flow has moved, and says whether there was one."""
+        refitted = False
         for laid in self.laid.values():
-            if laid.conduit.friction_factor is None:
-                model, flow = laid.column, abs(laid.column_state.flow)
-                linear, quadratic = laid.conduit.losses(flow, self._assembly.fluid)
-                largest = max(
-                    largest, abs(linear - model.linear + (quadratic - model.quadratic) * flow) * flow
-                )
-                model.linear, model.quadratic = linear, quadratic
-        return largest
+            model, flow = laid.column, abs(laid.column_state.flow)
+            if laid.conduit.friction_factor is None and abs(flow - laid.fitted_flow) > 1e-5 * flow + 1e-9:
+                model.linear, model.quadratic = laid.conduit.losses(flow, self._assembly.fluid)
+                laid.fitted_flow, refitted = flow, True
+        return refitted
 
     def points(self, pipe: PipeModel, array: int) -> Floats:
         """A pipe's part of one of the state's arrays."""
@@ -161,7 +159,7 @@ class Pipework:
             )
         if assembly.network.solver.friction == "unsteady":
             reynolds = abs(branch.flow) / laid.conduit.area * laid.conduit.bore / assembly.fluid.viscosity
-            pipe.unsteady = brunone_coefficient(reynolds) * pipe.impedance
+            pipe.unsteady = brunone_coefficient(reynolds) * pipe.impedance / 2
         for pipe_end, head, sign in ((state.upstream, heads[1], -1), (state.downstream, heads[-2], 1)):
             carried, pipe_end.last_impedance = carry(pipe, branch.flow)
             pipe_end.last_head = head + sign * carried

@@ -1,6 +1,7 @@
 """One plant's hydraulics in time: step it, set its inputs, break it, read it."""
 
 import dataclasses
+import functools
 import hashlib
 from collections.abc import Mapping
 from typing import NamedTuple
@@ -47,6 +48,7 @@ class Solver:
         self.time_step = network.solver.time_step or _choose(network, quickest)
         self._assembly = assembly = Assembly(network, self.time_step)
         self._kernel = load_kernel()
+        self._input = functools.cache(self._find_input)
         settle(assembly, self._kernel)
         self.notes, self.warnings, self.grids = assembly.notes, assembly.warnings, assembly.pipework.grids
         self._model, self._state, self._work = assembly.model.floats, assembly.state.floats, assembly.work
@@ -123,7 +125,7 @@ class Solver:
             return place.next_target if place.next_rate else place.target
         return self._state.item(place)
 
-    def _input(self, target: str) -> ramp.Ramp | int:
+    def _find_input(self, target: str) -> ramp.Ramp | int:
         settings = self.network.inputs[target]
         name, _, key = target.rpartition(".")
         if key == "power":

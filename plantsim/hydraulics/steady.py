@@ -34,7 +34,7 @@ def settle(assembly: Assembly, kernel: Kernel) -> None:
 
 def _iterate(assembly: Assembly, kernel: Kernel) -> None:
     """Solves for the heads, lets pumps, regulators and friction factors correct themselves, and repeats."""
-    step, refit = assembly.step, 1.0
+    step, refit = assembly.step, True
     for number in range(_PASSES):
         step.unsettled = 0.0
         failed = kernel(assembly.model.floats, assembly.state.floats, assembly.work, _NO_TRACE, 0, 1)
@@ -45,9 +45,9 @@ def _iterate(assembly: Assembly, kernel: Kernel) -> None:
             raise NetworkError(
                 [Problem(("nodes", worst), f"there is no steady state around {worst}: {cause}")]
             )
-        if max(step.unsettled, refit) < _SETTLED:
+        if step.unsettled < _SETTLED and not refit:
             return
-        refit = assembly.pipework.refit_friction() if number < _FRICTION_PASSES else 0.0
+        refit = number < _FRICTION_PASSES and assembly.pipework.refit_friction()
     if step.unsettled > _NEARLY_SETTLED:
         cause = "look for control valves that work against each other, or a pump on the hump of its curve"
         raise NetworkError([Problem(("equipment",), f"the steady state does not settle: {cause}")])
