@@ -257,7 +257,8 @@ def sea_rows() -> list[Row]:
 
     lossless = height("outlet_box_a", results("waves", {"equipment.culvert.minor_loss": 0}))
     exit_loss = (
-        f"The outfall's loss is assumed. Without it they are {lossless:g} %, so it is mostly its length."
+        f"Without the outfall's assumed loss they are {lossless:g} %. The rest is the inertia of the water "
+        "between the box and the sea, from table 1 as we read it."
     )
     upper, lower = (
         [shift(stormy, node, end) for node in ("manifold_a", "outlet_box_a")] for end in ("max", "min")

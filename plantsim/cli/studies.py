@@ -59,7 +59,10 @@ def counting(out: Path | None) -> Iterator[Callable[[int, int], None]]:
             nonlocal logged
             if not bars:
                 if done and out:
-                    print(f"{done:,} cases are in {out} already.", file=sys.stderr)
+                    print(
+                        f"{done:,} {'case is' if done == 1 else 'cases are'} in {out} already.",
+                        file=sys.stderr,
+                    )
                 bars.append(stack.enter_context(progress_bar(total)))
             bars[0](done)
             if not sys.stderr.isatty() and time.monotonic() - logged > _LOG_PERIOD:

@@ -36,7 +36,7 @@ class Line(NamedTuple):
 
 
 class Mark(NamedTuple):
-    """A labelled point, or without `y` a vertical rule."""
+    """A labelled point, or without `y` a vertical rule. Of rules that crowd, the earlier ones are drawn."""
 
     label: str
     x: float
@@ -86,7 +86,9 @@ class Chart:
         points = [_thinned(line) for line in self.lines]
         xs, ys = (np.concatenate([[], *(each[axis] for each in points)]) for axis in (0, 1))
         self.legend = list(self._legend())
-        self.top = (self.legend[-1][2] if self.legend else 16) + 12
+        self.top = (
+            (self.legend[-1][2] if self.legend else 16) + 12 + 11 * any(mark.y is None for mark in self.marks)
+        )
         self.bottom = self.top + self.plot_height
         self.height = self.bottom + 42
         dotted = any(line.style in ("dots", "both") for line in self.lines)
@@ -97,6 +99,7 @@ class Chart:
         if self.categories:
             every = math.ceil(sum(_width(name) + 8 for name in self.categories) / (RIGHT - LEFT))
             self.x.ticks = [(name, float(self.x.place(i))) for i, name in enumerate(self.categories)][::every]
+        self.rules = list(self._rules())
         self.drawn = [
             (line, list(zip(self.x.place(x).tolist(), self.y.place(y).tolist(), hollow, strict=True)))
             for line, (x, y, hollow) in zip(self.lines, points, strict=True)
@@ -112,12 +115,15 @@ class Chart:
                 yield line, x, y
                 x += width
 
-    def rules(self) -> Iterator[tuple[str, float]]:
-        """The vertical marks, without those that would overprint the one before."""
-        last = -math.inf
-        for mark in sorted((mark for mark in self.marks if mark.y is None), key=lambda mark: mark.x):
-            if (x := float(self.x.place(mark.x))) > last + 13:
-                yield mark.label, (last := x)
+    def _rules(self) -> Iterator[tuple[str, float, float]]:
+        """The vertical marks and where their labels start, without those that would overprint another."""
+        taken: list[tuple[float, float]] = []
+        for mark in (mark for mark in self.marks if mark.y is None):
+            x, width = float(self.x.place(mark.x)), 0.87 * _width(mark.label)
+            start = round(max(min(x - width / 2, WIDTH - width), 0.0), 1)
+            if all(start > right + 5 or start + width < left - 5 for left, right in taken):
+                taken.append((start, start + width))
+                yield mark.label, x, start
 
     def points(self) -> Iterator[tuple[str, float, float, str]]:
         """The marked points, each with the side of its label that is anchored."""

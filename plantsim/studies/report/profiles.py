@@ -19,7 +19,7 @@ _LINES = {
     "min": ("Lowest", COLOURS[0], ""),
 }
 _PIPE, _VAPOUR, _DESIGN = "#8a7f70", ("#7b3fa0", DASHES[2]), ("#111", DASHES[3])
-_MANY = 12  # pipes, from which on they are also drawn side by side
+_MANY = 30  # pipes, from which on they are also drawn side by side
 
 
 class _Profile:
@@ -49,29 +49,29 @@ class _Profile:
         if near or (self._si == "Pa" and np.isfinite(design).any()):
             yield self.line("Design pressure", self._elevation + design, *_DESIGN)
 
-    def chart(self, lines: list[Line], marks: list[Mark]) -> Chart:
+    def chart(self, lines: list[Line], marks: list[Mark], through: str = "") -> Chart:
         display, nodes = self._display, self._route.nodes
         what, axis = ("Head", "Level") if self._si == "m" else ("Pressure", "Pressure")
         rules = [Mark(name, display.convert(distance, "m")) for name, distance in nodes.items()]
         return Chart(
-            f"{what} from {next(iter(nodes))} to {next(reversed(nodes))}",
+            f"{what} from {next(iter(nodes))} to {next(reversed(nodes))}{through}",
             display.label("Distance", "m"),
             display.label(axis, self._si),
             [*self.limits(), *lines],
-            marks + rules[:: -(-len(rules) // 20)],
+            [*marks, rules[-1], *rules[:-1]],
             plot_height=270 if self._si == "m" else 190,
         )
 
 
 def charts(results: Results, display: Display) -> list[Chart]:
-    """Heads over the profile, and pressures, along each route that matters."""
-    found = []
-    for route in routes(results):
-        for si in ("m", "Pa"):
+    """Heads over the main route's profile, and pressures along each route that matters."""
+    found, worth = [], routes(results)
+    for route in worth:
+        for si in ("m", "Pa") if route is worth[0] else ("Pa",):
             profile = _Profile(results, route, display, si)
             lines = [profile.envelope(which, *look) for which, look in _LINES.items()]
             marks = [_extreme(lines[0], 1, display), _extreme(lines[2], -1, display)] if si == "Pa" else []
-            found.append(profile.chart(lines, marks))
+            found.append(profile.chart(lines, marks, f" through {route.through}" * (len(worth) > 1)))
     return found + ([_ranking(results, display)] if len(results.envelopes) >= _MANY else [])
 
 
@@ -85,7 +85,11 @@ def compared(runs: Mapping[str, Results], display: Display) -> list[Chart]:
         lines, drawn = [], []
         for index, (name, results) in enumerate(runs.items()):
             if name in own:
-                route = Route(results, main.legs) if set(main.pipes) <= set(results.envelopes) else own[name]
+                route = (
+                    Route(results, main.legs, main.through)
+                    if set(main.pipes) <= set(results.envelopes)
+                    else own[name]
+                )
                 drawn.append(profile := _Profile(results, route, display, si))
                 lines += [
                     profile.envelope("max", name, *pen(index)),

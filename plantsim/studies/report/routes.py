@@ -20,10 +20,10 @@ class Leg(NamedTuple):
 
 
 class Route:
-    """Pipes end to end. A pump or valve between two of them takes up no distance."""
+    """Pipes end to end, `through` one that matters. A pump or valve between two takes up no distance."""
 
-    def __init__(self, results: Results, legs: list[Leg]) -> None:
-        self.legs, self._results = legs, results
+    def __init__(self, results: Results, legs: list[Leg], through: str) -> None:
+        self.legs, self.through, self._results = legs, through, results
         self.pipes = [leg.link for leg in legs if leg.link in results.envelopes]
         self.nodes: dict[str, float] = {}
         """How far along it each end of a pipe is."""
@@ -58,7 +58,7 @@ def routes(results: Results) -> list[Route]:
     found: list[Route] = []
     for pipe in filter(None, (highest, lowest, peaks.tightest(results))):
         if not any(pipe in route.pipes for route in found):
-            found.append(Route(results, _through(results, pipe)))
+            found.append(Route(results, _through(results, pipe), pipe))
     return found
 
 

@@ -1,14 +1,17 @@
 """The report of one run."""
 
+import re
+from collections.abc import Iterable
 from pathlib import Path
 
 from plantsim.simulation import Event, Extreme, Results
-from plantsim.studies.display import Display, counted, number
+from plantsim.studies.display import Display, counted, listed, number
 from plantsim.studies.pages import Cell, Table, write_page
 from plantsim.studies.report import histories, inputs, profiles
 from plantsim.studies.report.verdict import Verdict
 
 _MOST_EVENTS = 1000
+_ONE_WAVE = 2.0  # s
 _KINDS: dict[str, str | Cell] = {
     "command": "Command",
     "refusal": "Refused",
@@ -44,28 +47,44 @@ def write_report(results: Results, path: str | Path) -> None:
         timeline=_timeline(results),
         machines=_machines(results, display),
         method=inputs.method(results),
-        notes=results.notes,
+        notes=_merged(results.notes, most=len(results.notes)),
         grid=inputs.grid(results, display),
         groups=list(inputs.groups(scenario, document, display)),
     )
 
 
 def _timeline(results: Results) -> Table:
-    """Events of one kind at one moment share a row."""
-    moments: dict[tuple[float, str], list[str]] = {}
-    for event in results.events:
-        moments.setdefault((event.time, event.kind), []).append(_message(event))
+    """Events of one kind at one moment share a row, and so do the alerts of one wave."""
+    moments: list[list[Event]] = []
+    latest: dict[str, list[Event]] = {}
+    for event in sorted(results.events, key=lambda event: event.time):
+        moment = latest.get(event.kind)
+        if moment and event.time - moment[0].time <= (_ONE_WAVE if event.kind == "alert" else 0.0):
+            moment.append(event)
+        else:
+            moments.append([event])
+            latest[event.kind] = moments[-1]
     rows: list[list[str | Cell]] = []
-    for (time, kind), messages in sorted(moments.items(), key=lambda item: item[0][0])[:_MOST_EVENTS]:
+    for moment in moments[:_MOST_EVENTS]:
+        messages = _merged(f"{e.name}: {e.message}" if e.kind == "alarm" else e.message for e in moment)
         more = [f"and {len(messages) - 8:,} more"] if len(messages) > 8 else []
-        rows.append([number(round(time, 3), 10), _KINDS.get(kind, kind), "; ".join(messages[:8] + more)])
+        times = " to ".join(dict.fromkeys(number(round(moment[i].time, 3), 10) for i in (0, -1)))
+        rows.append([times, _KINDS.get(moment[0].kind, moment[0].kind), "; ".join(messages[:8] + more)])
     if len(moments) > _MOST_EVENTS:
         rows.append(["…", "", f"{len(moments) - _MOST_EVENTS:,} later entries are in events.jsonl"])
     return Table(["Time [s]", "Kind", "What happened"], rows, shown=40)
 
 
-def _message(event: Event) -> str:
-    return event.message if event.name in event.message else f"{event.name}: {event.message}"
+def _merged(messages: Iterable[str], most: int = 8) -> list[str]:
+    """`P1 stopped` and `P2 stopped` as `Each of P1 and P2 stopped`."""
+    subjects: dict[str, dict[str, None]] = {}
+    for message in messages:
+        subject, rest = re.findall(r"^([^ ]*?)(:?(?: .*)?)$", message, re.DOTALL)[0]
+        subjects.setdefault(rest, {})[subject] = None
+    return [
+        f"{'Each of ' * (len(names) > 1)}{listed(list(names), most)}{rest.replace(' -> ', ' → ')}"
+        for rest, names in subjects.items()
+    ]
 
 
 def _machines(results: Results, display: Display) -> Table:

@@ -63,7 +63,8 @@ class Verdict:
         if results.error:
             yield f"the run stopped short at {number(results.time)} s"
         if self._over:
-            yield "the design pressure is exceeded"
+            where = self._over[0] if len(self._over) == 1 else counted(len(self._over), "pipe")
+            yield f"the design pressure is exceeded in {where}"
         yield from (words for kind, words in _HAZARDS.items() if kind in self._alerted)
         if missed := sum(not verdict.passed for verdict in results.verdicts):
             yield f"{counted(missed, 'expectation')} {'is' if missed == 1 else 'are'} not met"

@@ -46,7 +46,7 @@ class Case:
         return dataclasses.replace(case, missed=tuple(case.missed), alerts=tuple(case.alerts))
 
 
-def run_case(job: str, settings: str) -> Case:
+def run_case(job: str, changes: str) -> Case:
     """Both are JSON, which any worker can be sent. Whatever goes wrong is the case's `error`."""
     try:
         task = json.loads(job)
@@ -54,8 +54,8 @@ def run_case(job: str, settings: str) -> Case:
             return Case(error=f"the worker has plantsim {plantsim.__version__}, not {task['version']}")
         for name, source in task["controllers"]:
             _load_controllers(name, source)
-        changes = overrides(task["document"], json.loads(settings))
-        results = run(from_document(task["document"], task["name"], overrides=changes), record=False)
+        found = overrides(task["document"], json.loads(changes))
+        results = run(from_document(task["document"], task["name"], overrides=found), record=False)
         return outcome(results, [Measure.read(text) for text in task["measures"]])
     except Exception as error:
         ours = type(error).__module__.startswith("plantsim.")

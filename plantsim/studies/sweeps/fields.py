@@ -1,6 +1,6 @@
-"""From a case's settings to the overrides of a scenario."""
+"""From a case's changes to the overrides of a scenario."""
 
-from collections.abc import Iterator, Mapping
+from collections.abc import Iterator, Mapping, Sequence
 from typing import Any
 
 from plantsim.scenario import sources
@@ -9,18 +9,22 @@ from plantsim.scenario.tree import Tree
 from plantsim.studies.sweeps.errors import StudyError
 from plantsim.studies.sweeps.values import FACTOR, amount
 
+Changes = Sequence[tuple[str, object]]
+"""Fields and their values, in the order in which they are set."""
+
 _MARK = object()
 
 
-def overrides(document: Mapping[str, Any], settings: Mapping[str, object]) -> dict[str, object]:
-    """A setting may name several fields, with commas between, and may be a multiple such as `1.2 x`."""
+def overrides(document: Mapping[str, Any], changes: Changes) -> dict[str, object]:
+    """A change may name several fields, with commas between, and may be a multiple such as `1.2 x`."""
     found: dict[str, object] = {}
-    for fields, value in settings.items():
+    for fields, value in changes:
         for field in map(str.strip, fields.split(",")):
             if (factor := amount(value)) and factor.unit in (FACTOR, "×"):
-                found |= dict(_scaled(document, found, field, factor.number))
+                new = dict(_scaled(document, found, field, factor.number))
             else:
-                found[field] = value
+                new = {field: value}
+            found = {key: old for key, old in found.items() if key not in new} | new
     return found
 
 

@@ -20,6 +20,7 @@ from plantsim.studies.report import write_report
 from plantsim.studies.sweeps import measures
 from plantsim.studies.sweeps.case import Case, outcome
 from plantsim.studies.sweeps.errors import StudyError, WorkerError
+from plantsim.studies.sweeps.fields import Changes
 from plantsim.studies.sweeps.output import Sweep, write_csv
 from plantsim.studies.sweeps.study import Progress, Settings, Study
 from plantsim.studies.sweeps.values import MAX_CASES, Amount, read_range
@@ -54,13 +55,13 @@ class _Search:
                 raise StudyError(f"{field}: {error}") from None
         self.tried: dict[str, tuple[tuple[float, ...], Case]] = {}
 
-    def settings(self, point: Iterable[float]) -> Settings:
+    def changes(self, point: Iterable[float]) -> Changes:
         """Rounded, so that the answer that is printed is the very one that was run."""
-        found = {}
+        found = []
         for share, (field, (first, last, unit)) in zip(point, self.ranges.items(), strict=True):
             narrow = int(np.log10(max(abs(first), abs(last)) / abs(last - first)) + 0.5)
             value = Amount(first + share * (last - first), unit)
-            found[field] = value.written(10 if share in (0, 1) else 4 + max(narrow, 0))
+            found.append((field, value.written(10 if share in (0, 1) else 4 + max(narrow, 0))))
         return found
 
     def run(self, points: Sequence[Sequence[float]] | Array) -> list[Case]:
@@ -70,7 +71,7 @@ class _Search:
             if progress:
                 progress(min(before + done, self.runs), self.runs)
 
-        cases = self._study.run([self.settings(point) for point in points], tell)
+        cases = self._study.run([self.changes(point) for point in points], tell)
         for point, case in zip(points, cases, strict=True):
             self.tried.setdefault(str(case.settings), (tuple(point), case))
         return cases
@@ -117,7 +118,7 @@ def size(
             "the scenario has no expectations to meet: add some, or give a condition with --always"
         )
     search = _Search(study, vary, runs, progress)
-    study.check([[search.settings([share] * len(vary)) for share in np.linspace(0, 1, 9)]])
+    study.check([[search.changes([share] * len(vary)) for share in np.linspace(0, 1, 9)]])
     with study:
         if goal:
             best, notes = _best(search, str(study.measures[0]), -1 if maximize else 1, seed)
@@ -225,7 +226,7 @@ def _why_none(cases: Sequence[Case]) -> Iterable[str]:
 
 def _confirm(study: Study, best: Case) -> Results:
     """A fresh, recorded run in this process, which must come out as the search's did."""
-    scenario = study.variant(best.settings)
+    scenario = study.variant([*best.settings.items()])
     simulation = Simulation(scenario, record=True, out=study.out)
     with suppress(*RUN_ERRORS):
         simulation.advance(scenario.duration)

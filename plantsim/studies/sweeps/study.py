@@ -15,7 +15,7 @@ from plantsim.scenario import Scenario, ScenarioError, from_document, load
 from plantsim.simulation import make_solver
 from plantsim.studies.sweeps.case import Case
 from plantsim.studies.sweeps.errors import StudyError
-from plantsim.studies.sweeps.fields import overrides
+from plantsim.studies.sweeps.fields import Changes, overrides
 from plantsim.studies.sweeps.measures import Measure
 from plantsim.studies.sweeps.store import Store
 from plantsim.studies.sweeps.workers import Cluster, Local, cores
@@ -55,12 +55,11 @@ class Study:
         self._sources = [(Path(file).name, Path(file).read_bytes().decode("latin-1")) for file in controllers]
         self._worker_count, self._scheduler = workers or cores(), scheduler
 
-    def variant(self, settings: Settings) -> Scenario:
-        return from_document(
-            self.document, self.scenario.name, overrides=overrides(self.document, {**self.fixed, **settings})
-        )
+    def variant(self, changes: Changes) -> Scenario:
+        found = overrides(self.document, [*self.fixed.items(), *changes])
+        return from_document(self.document, self.scenario.name, overrides=found)
 
-    def check(self, groups: Iterable[Sequence[Settings]]) -> None:
+    def check(self, groups: Iterable[Sequence[Changes]]) -> None:
         """Refuse at once a senseless measure, and what no case of a group takes, such as a misspelt field."""
         signals: dict[str, str] = {}
         for cases in groups:
@@ -68,10 +67,10 @@ class Study:
             signals |= {name: signal.unit for name, signal in variant.signals.items()}
         self.units = {str(measure): measure.unit(signals) for measure in self.measures}
 
-    def _first_valid(self, cases: Sequence[Settings]) -> Scenario:
-        for settings in cases[1:]:
+    def _first_valid(self, cases: Sequence[Changes]) -> Scenario:
+        for changes in cases[1:]:
             with suppress(ScenarioError):
-                return self.variant(settings)
+                return self.variant(changes)
         return self.variant(cases[0])
 
     def __enter__(self) -> Self:
@@ -95,19 +94,18 @@ class Study:
     def __exit__(self, *error: object) -> None:
         self._workers.close()
 
-    def run(self, cases: Sequence[Settings], progress: Progress | None = None) -> list[Case]:
+    def run(self, cases: Sequence[Changes], progress: Progress | None = None) -> list[Case]:
         """The outcomes, in order. Those that are known already are not run again."""
         try:
-            texts = [json.dumps({**self.fixed, **settings}) for settings in cases]
+            texts = [json.dumps([*self.fixed.items(), *changes]) for changes in cases]
         except TypeError as error:
             raise StudyError(f"a value must be what a scenario file could hold: {error}") from None
         keys = [hashlib.sha256(f"{self._digest}{text}".encode()).hexdigest()[:24] for text in texts]
         new = list({key: index for index, key in enumerate(keys) if key not in self._store.cases}.values())
         tell = progress or (lambda done, total: None)
         tell(known := len(cases) - len(new), len(cases))
-        for done, (place, case) in enumerate(
-            self._workers.run(self._job, [texts[i] for i in new]), known + 1
-        ):
-            self._store.add(keys[new[place]], dataclasses.replace(case, settings=cases[new[place]]))
+        finished = self._workers.run(self._job, [texts[index] for index in new])
+        for done, (place, case) in enumerate(finished, known + 1):
+            self._store.add(keys[new[place]], dataclasses.replace(case, settings=dict(cases[new[place]])))
             tell(done, len(cases))
         return [self._store.cases[key] for key in keys]

@@ -41,12 +41,13 @@ def sweep(
         raise StudyError("nothing varies: give a field and its values")
     combinations, drawn = _combinations(vary or {}, samples, seed, len(variants or "1"))
     groups = {
-        name: [{**own, **each} for each in combinations] for name, own in (variants or {"": {}}).items()
+        name: [[*own.items(), *each.items()] for each in combinations]
+        for name, own in (variants or {"": {}}).items()
     }
     study = Study(scenario, fixed, measure or measures.DEFAULT, controllers, out, workers, scheduler)
     study.check(groups.values())
     with study:
-        outcomes = study.run([settings for group in groups.values() for settings in group], progress)
+        outcomes = study.run([changes for group in groups.values() for changes in group], progress)
     labels = itertools.product(groups, combinations)
     named: list[Case] = [
         dataclasses.replace(case, name=name, settings=settings)

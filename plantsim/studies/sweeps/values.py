@@ -119,9 +119,9 @@ def _items(text: str) -> list[str]:
 
 def _with_units(items: list[str]) -> list[str]:
     """In `1, 2, 5 s`, the last unit serves the bare numbers too."""
-    last = amount(re.split(r"\.\.|\sby\s", items[-1])[:2][-1])
+    parts = filter(None, map(amount, re.split(r"\.\.|\sby\s", items[-1])))
+    unit = next((part.unit for part in parts if part.unit), "")
     bare = re.compile(r"[-+.\deE\s]+(\sby\s.*)?")
-    unit = last.unit if last else ""
     return [
         re.sub(r"(?=\sby\s)|$", f" {unit}", item, count=1) if unit and bare.fullmatch(item) else item
         for item in items

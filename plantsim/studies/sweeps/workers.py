@@ -133,7 +133,7 @@ class Cluster:
         """Each case's index and outcome, as they finish."""
         futures = self._client.map(run_case, [job] * len(cases), cases, pure=False)
         indices = {future.key: index for index, future in enumerate(futures)}
-        for future in self._dask.as_completed(futures):
+        for future in self._dask.as_completed(futures, loop=self._client.loop):
             try:
                 yield indices[future.key], future.result()
             except self._dask.KilledWorker:
