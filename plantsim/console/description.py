@@ -49,7 +49,7 @@ def for_operator(simulation: Simulation) -> Json:
             for name, controller in scenario.controllers.items()
         },
         "alarms": alarms,
-        "trends": [name for name in scenario.layout.trends if name in analogue] or analogue[:3],
+        "trends": [name for name in scenario.layout.trends if name in analogue] or list(scenario.sensors)[:3],
         "exercise": exercise
         and {"briefing": exercise.written.briefing, "duration": scenario.duration}
         | {"pass_mark": exercise.written.pass_mark},
@@ -150,7 +150,7 @@ def _faults(name: str, scenario: Scenario) -> Json:
     for kind, fault in scenario.faults[name].items():
         found[kind] = {"description": fault.description.replace("`", ""), "unit": None}
         if fault.unit is not None:
-            unit = sensor.unit if sensor else usual_unit(fault.unit)
+            unit = sensor.unit if sensor else "mm" if fault.unit == "m" else usual_unit(fault.unit)
             factor, offset = units.scale(unit, fault.unit)
             scale = [factor, 0.0 if fault.difference else offset]
             found[kind] |= {"unit": unit, "scale": scale, "default": fault.default}

@@ -2,19 +2,21 @@
 
 import math
 from collections import deque
-from collections.abc import Mapping
+from collections.abc import Callable, Mapping
 from typing import Any
 
-from plantsim.console import arrange
+from plantsim.console import graph
 from plantsim.console.geometry import Board, Box, Point, around, middle, nearest_on, squared
+from plantsim.console.mapping import mapped
+from plantsim.console.schematic import schematic
 from plantsim.console.symbols import SIZES, USUAL_SIZE, Line, Symbol, text_width
 from plantsim.hydraulics.device import Fitting, Link
 from plantsim.scenario import Scenario
 from plantsim.scenario.layout import Placement, Side
 
 _UNPLACED = Placement()
-_TOOLS = (7.5, 1.4)  # the zoom buttons, in the bottom right corner
-_PANELS = ("sensor", "controller")
+_TOOLS = (9.5, 1.4)  # the zoom buttons, in the bottom right corner
+_PANELS, _PLAIN = ("sensor", "controller"), ("junction", "pipe")
 
 
 def owner(name: str) -> str:
@@ -29,7 +31,7 @@ class Diagram:
         self.symbols: dict[str, Symbol] = {}
         self.lines: dict[str, Line] = {}
         self._scenario, self._network, self._marks = scenario, scenario.network, marks
-        self._board, self._neighbours = Board(), arrange.neighbours_of(scenario.network)
+        self._board, self._neighbours = Board(), graph.neighbours_of(scenario.network)
         self._places = dict(scenario.layout.places)
         self._square = True
         self._docked: dict[str, list[str]] = {}
@@ -78,13 +80,13 @@ class Diagram:
         fittings = {name: each for name, each in network.equipment.items() if isinstance(each, Fitting)}
         hosts = {name: fittings[name].at for name in sorted(fittings, key=lambda name: fittings[name].hosted)}
         hosts |= {name: owner(s.measures) for name, s in scenario.sensors.items() if name not in docked}
-        self._label([name for name in network.links if kinds[name] != "pipe"])
+        self._label([name for name in (*network.links, *network.nodes) if kinds[name] not in _PLAIN])
         for name, host in hosts.items():
             self._attach(self.symbols[name], self.symbols[host])
         for name, controller in scenario.controllers.items():
             outputs = [owner(wire.name) for wire in controller.wires() if wire.output]
-            self._settle(self.symbols[name], self.symbols[(*outputs, arrange.source(network))[0]].box.centre)
-        self._label([*network.nodes, *(name for name in network.links if kinds[name] == "pipe")])
+            self._settle(self.symbols[name], self.symbols[(*outputs, graph.source(network))[0]].box.centre)
+        self._label([name for name in network.devices if kinds[name] in _PLAIN])
 
     def _place(self, name: str) -> Placement:
         return self._places.get(name, _UNPLACED)
@@ -94,10 +96,10 @@ class Diagram:
         network, layout = self._network, self._scenario.layout
         if any(self._place(name).at for name in network.nodes):
             return {}
-        positions = None if layout.coordinates else arrange.schematic(network)
+        positions = None if layout.coordinates else schematic(network)
         if positions is None:
             self._square = False
-            return arrange.mapped(network, layout.coordinates)
+            return mapped(network, layout.coordinates)
         for name, at in positions.items():
             self._places[name] = self._place(name).model_copy(update={"at": at})
         return {}
@@ -117,12 +119,14 @@ class Diagram:
             marks_width=max((0.9 + text_width(mark) for mark in self._marks.get(name, ())), default=0.0),
         )
 
-    def _settle(self, symbol: Symbol, near: Point, margin: float = 0.5) -> None:
-        """Give it the nearest free room, unless it has a place."""
+    def _settle(
+        self, symbol: Symbol, near: Point, margin: float = 0.5, suits: Callable[[Box], bool] | None = None
+    ) -> None:
+        """Give it the nearest free room that suits, unless it has a place."""
         if self._place(symbol.name).at is None:
             symbol.box = symbol.box._replace(x=near[0], y=near[1])
             wanted = symbol.footprint.grown(margin)
-            room = self._board.room(wanted)
+            room = self._board.room(wanted, suits)
             symbol.box = symbol.box._replace(x=near[0] + room.x - wanted.x, y=near[1] + room.y - wanted.y)
         self._board.take(symbol.footprint)
 
@@ -172,12 +176,23 @@ class Diagram:
         else:
             side = 1 if symbol.kind == "sensor" else -1
             near = (x, y + side * ((height + symbol.box.height) / 2 + 2))
-        self._settle(symbol, near, margin=0.5 if symbol.kind == "sensor" else 1.0)
         via = list(self._place(symbol.name).via)
-        towards = (*via, symbol.box.centre)[0]
-        start = nearest_on(self.lines[host.name].points, towards)[0] if host.kind == "pipe" else None
-        start = start or host.box.port((towards[0], -math.inf) if gas and not via else towards)
-        points = squared([start, *via, symbol.box.port((start, *via)[-1])])
+
+        def route(box: Box) -> list[Point]:
+            towards = (*via, box.centre)[0]
+            start = nearest_on(self.lines[host.name].points, towards)[0] if host.kind == "pipe" else None
+            start = start or host.box.port((towards[0], -math.inf) if gas and not via else towards)
+            return squared([start, *via, box.port((start, *via)[-1])])
+
+        def suits(room: Box) -> bool:
+            box = room._replace(
+                x=room.x - symbol.marks_width / 2, width=symbol.box.width, height=symbol.box.height
+            )
+            upright = symbol.box.height < 4 or box.edges[3] < y  # a vessel is entered from below
+            return upright and not self._board.crosses_a_symbol(route(box), host.footprint)
+
+        self._settle(symbol, near, 0.5 if symbol.kind == "sensor" else 1.0, suits)
+        points = route(symbol.box)
         symbol.turn = nearest_on(points[-2:], points[-1])[1]
         self._add_line(
             symbol.name, "signal" if symbol.kind == "sensor" else "gas" if gas else "water", points
@@ -190,7 +205,7 @@ class Diagram:
         self._board.take_line(points)
 
     def _label(self, names: list[str]) -> None:
-        """A label that finds no room is left out: the name still shows under the pointer."""
+        """A pipe's or junction's that finds no room is left out: the name still shows under the pointer."""
         for symbol in (self.symbols[name] for name in names):
             chosen = self._place(symbol.name).label
             sides: tuple[Side, ...] = ("below", "above", "right", "left")
@@ -199,6 +214,9 @@ class Diagram:
             free = (side for side in sides if self._board.is_free(symbol.label_on(side).grown(-0.2)))
             if side := chosen or next(free, None):
                 symbol.side, symbol.label = side, symbol.label_on(side)
+            elif symbol.kind not in _PLAIN:
+                symbol.label = self._board.room(symbol.label_on("below"))
+            if symbol.label:
                 self._board.take(symbol.label)
 
 

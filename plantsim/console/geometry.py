@@ -2,11 +2,12 @@
 
 import itertools
 import math
-from collections.abc import Iterable, Iterator, Sequence
+from collections.abc import Callable, Iterable, Iterator, Sequence
 from typing import NamedTuple
 
 Point = tuple[float, float]
 _CELL = 0.5
+_TRIES = 150  # free places that are looked at for one that suits
 
 
 class Box(NamedTuple):
@@ -69,25 +70,36 @@ class Board:
 
     def __init__(self) -> None:
         self._taken: set[tuple[int, int]] = set()
+        self._solid: set[tuple[int, int]] = set()
 
     def take(self, box: Box) -> None:
-        self._taken.update(_cells(box))
+        self._taken.update(cells := list(_cells(box)))
+        self._solid.update(cells)
 
     def take_line(self, line: Sequence[Point]) -> None:
-        for start, end in itertools.pairwise(line):
-            steps = math.ceil(2 * math.dist(start, end) / _CELL) or 1
-            for step in range(steps + 1):
-                x, y = (a + (b - a) * step / steps for a, b in zip(start, end, strict=True))
-                self._taken.update(_cells(Box(x, y, 0.1, 0.1)))
+        self._taken.update(_cells_along(line))
+
+    def crosses_a_symbol(self, line: Sequence[Point], but: Box) -> bool:
+        return bool(self._solid.intersection(_cells_along(line)).difference(_cells(but)))
 
     def is_free(self, box: Box) -> bool:
         centre = (math.floor(box.x / _CELL), math.floor(box.y / _CELL))
         return centre not in self._taken and self._taken.isdisjoint(_cells(box))
 
-    def room(self, wanted: Box) -> Box:
-        """The same box, moved as little as will bring it clear."""
+    def room(self, wanted: Box, suits: Callable[[Box], bool] | None = None) -> Box:
+        """The same box, moved as little as will bring it clear, and if possible to a place that suits."""
         moved = (wanted._replace(x=wanted.x + dx, y=wanted.y + dy) for dx, dy in _outwards())
-        return next(box for box in moved if self.is_free(box))
+        free = filter(self.is_free, moved)
+        nearest = next(free)
+        return next(filter(suits, itertools.chain([nearest], itertools.islice(free, _TRIES))), nearest)
+
+
+def _cells_along(line: Sequence[Point]) -> Iterator[tuple[int, int]]:
+    for start, end in itertools.pairwise(line):
+        steps = math.ceil(1.5 * math.dist(start, end) / _CELL) or 1
+        for step in range(steps + 1):
+            x, y = (a + (b - a) * step / steps for a, b in zip(start, end, strict=True))
+            yield from _cells(Box(x, y, 0.1, 0.1))
 
 
 def _cells(box: Box) -> Iterator[tuple[int, int]]:

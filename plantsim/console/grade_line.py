@@ -7,7 +7,7 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from plantsim.console import arrange
+from plantsim.console import graph
 from plantsim.console.wire import Json, rounded
 from plantsim.hydraulics import Network, Solver
 from plantsim.scenario.errors import unknown
@@ -20,7 +20,7 @@ Leg = tuple[str, str, str]
 def usual_way(network: Network, profile: Sequence[str]) -> tuple[str, ...]:
     """The layout's nodes if they can be passed in turn, or else the source and what lies furthest from it."""
     stops = tuple(name for name in profile if name in network.nodes)
-    reached = _search(network, stops[0] if stops else arrange.source(network))
+    reached = _search(network, stops[0] if stops else graph.source(network))
     if len(stops) > 1 and all(stop in reached for stop in stops):
         return stops
     order = list(reached)
@@ -29,7 +29,7 @@ def usual_way(network: Network, profile: Sequence[str]) -> tuple[str, ...]:
 
 def _search(network: Network, start: str) -> dict[str, Leg | None]:
     """The last leg of the shortest way to each node, nearest node first."""
-    neighbours = arrange.neighbours_of(network)
+    neighbours = graph.neighbours_of(network)
     found: dict[str, Leg | None] = {}
     waiting: list[tuple[float, str, str, str]] = [(0.0, start, "", "")]
     while waiting:

@@ -157,9 +157,10 @@ function tools(view, items, focus) {
     focus(name);
     select(name);
   };
-  const button = (name, text, onclick) => h("button.square", { onclick, "aria-label": text, title: text }, icon(name));
+  const button = (name, text, onclick) => h("button.square", { type: "button", onclick, "aria-label": text, title: text }, icon(name));
   return form("tools", find,
     search, h("datalist", { id: "symbol-names" }, options(names.map((name) => [name, ""]))),
-    [["minus", "Zoom out", () => view.zoom(1 / 1.5)], ["plus", "Zoom in", () => view.zoom(1.5)], ["fit", "Show all", view.fit]]
-      .map((each) => Object.assign(button(...each), { type: "button" })));
+    [["minus", "Zoom out", () => view.zoom(1 / 1.5)], ["plus", "Zoom in", () => view.zoom(1.5)], ["fit", "Show all", view.fit],
+      ["tall", "Hide or show the charts", (event) => event.target.closest(".overview").classList.toggle("tall")],
+    ].map((each) => button(...each)));
 }

@@ -43,7 +43,7 @@ export function quickUpsets() {
     [`${go} ${name}`, { set: `${name}.position`, to: 100 - from }], [`${back} ${name}`, { set: `${name}.position`, to: from }]);
   const hose = first("orifice", (name) => value(`${name}.position`) < 1);
   const pump = first("pump", (name) => value(`${name}.running`)) ?? (!hose && first("pump"));
-  const valve = !pump && first("valve", (name) => value(`${name}.position`) > 99);
+  const valve = !pump && first("valve", (name) => value(`${name}.position`) > 50);
   const pipe = first("pipe", (name) => store.plant.faults[name]?.burst);
   const slowly = h("button", { onclick: () => upset({ set: "mains.power", to: false }, SLOW) }, "Cut it in slow motion");
   const cutSlowly = { element: slowly, update: () => set(slowly, "disabled", !store.frame.truth.supplies.mains) };

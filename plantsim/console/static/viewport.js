@@ -3,7 +3,7 @@
 import { clamp } from "./format.js";
 import { rem, set } from "./dom.js";
 
-const READABLE = 0.55; // below this scale, text is left out
+const READABLE = 0.5; // below this scale, text is left out
 
 export function viewport(canvas, drawing, bounds) {
   let view = null; // the centre and the scale, once it has been moved
@@ -12,7 +12,8 @@ export function viewport(canvas, drawing, bounds) {
   function whole() {
     const { width, height } = size();
     const largest = rem() / 10;
-    return { x: bounds.x, y: bounds.y, scale: Math.min(width / bounds.width, height / bounds.height, largest) };
+    const fit = (margin) => Math.min((width - 2 * margin) / bounds.width, (height - 2 * margin) / bounds.height);
+    return { x: bounds.x, y: bounds.y, scale: Math.min(fit(0) < READABLE ? fit(12) : fit(0), largest) };
   }
 
   function draw() {
@@ -21,7 +22,7 @@ export function viewport(canvas, drawing, bounds) {
     set(drawing, "transform", `translate(${width / 2 - x * scale} ${height / 2 - y * scale}) scale(${scale})`);
     set(canvas, "data-distant", scale < READABLE);
     // From afar, lines and symbols are drawn larger than life so that they still show.
-    canvas.style.setProperty("--boost", Math.max(READABLE / 1.4 / scale, 1).toFixed(2));
+    canvas.style.setProperty("--boost", Math.max(READABLE / 1.3 / scale, 1).toFixed(2));
   }
 
   /** About a point on the screen, measured from the centre. */

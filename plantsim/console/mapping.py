@@ -1,7 +1,6 @@
-"""Positions for a plant that has no drawn layout: a schematic if it is a small tree, and else a map."""
+"""Positions for a network that is too large for a schematic, or that has map coordinates."""
 
 import math
-from collections import Counter, defaultdict
 from collections.abc import Mapping
 from typing import Any
 
@@ -9,66 +8,12 @@ import numpy as np
 from numpy.typing import NDArray
 
 from plantsim.console.geometry import Point
+from plantsim.console.graph import source
 from plantsim.hydraulics import Network
-from plantsim.hydraulics.device import Fitting
 
-MAX_SCHEMATIC = 16  # nodes
 _MAP_LINK = 7.0  # grid units, for a link of median length
 _MAX_MAP = 1500.0  # grid units across
 _MAX_RELAXED = 1200  # nodes: relaxing costs their square
-_BANK_PITCH, _BANK_HEIGHT = 5.5, 9.0
-
-Neighbours = dict[str, dict[str, list[str]]]
-"""The links between two nodes, by either node and then the other."""
-
-
-def neighbours_of(network: Network) -> Neighbours:
-    found: Neighbours = {name: defaultdict(list) for name in network.nodes}
-    for name, link in network.links.items():
-        found[link.from_][link.to].append(name)
-        found[link.to][link.from_].append(name)
-    return found
-
-
-def source(network: Network) -> str:
-    """Where the water seems to come from: the first reservoir that a link leaves."""
-    starts = {link.from_ for link in network.links.values()}
-    nodes = network.nodes
-    return min(nodes, key=lambda name: (name not in starts, nodes[name].type != "reservoir"))
-
-
-def schematic(network: Network) -> dict[str, Point] | None:
-    """Nodes and links from left to right, with parallel links side by side; None if that will not do."""
-    neighbours = neighbours_of(network)
-    if len(neighbours) > MAX_SCHEMATIC or sum(map(len, neighbours.values())) != 2 * (len(neighbours) - 1):
-        return None
-    fitted = Counter(device.at for device in network.equipment.values() if isinstance(device, Fitting))
-    seen: set[str] = set()
-
-    def branch(node: str) -> tuple[dict[str, Point], float, float]:
-        """What hangs on this node, about it, and how far that reaches up and down."""
-        seen.add(node)
-        placed: dict[str, Point] = {node: (0.0, 0.0)}
-        top, bottom = -12.0 if fitted[node] else -3.0, 0.0
-        for child, links in neighbours[node].items():
-            if child in seen:
-                continue
-            part, up, down = branch(child)
-            rise = _BANK_HEIGHT if len(links) > 1 else 0.0
-            y = bottom + rise - up + 1 if len(placed) > 1 else 0.0
-            if rise:
-                x = 4 + _BANK_PITCH * len(links)
-                placed |= {name: (4 + _BANK_PITCH * i, y - rise / 2) for i, name in enumerate(links)}
-            else:
-                x = 14.0 if network.links[links[0]].type in ("pipe", "condenser") else 10.0
-                x += 3 * min(fitted[node], 3)
-                placed[links[0]] = (x / 2, y)
-            placed |= {name: (px + x, py + y - rise) for name, (px, py) in part.items()}
-            top, bottom = min(top, y - rise + up), max(y + 4, y - rise + down)
-        return placed, top, max(bottom, 4.0)
-
-    positions = branch(source(network))[0]
-    return positions if len(seen) == len(neighbours) else None
 
 
 def mapped(network: Network, coordinates: Mapping[str, Point]) -> dict[str, Point]:
@@ -81,8 +26,7 @@ def mapped(network: Network, coordinates: Mapping[str, Point]) -> dict[str, Poin
     points = np.array(list(known.values()))
     extent = float(np.ptp(points, axis=0).max()) or 1.0
     usual = float(np.median(lengths)) if lengths else extent / math.sqrt(len(known))
-    roomy = 1.6 if len(known) <= 2 * MAX_SCHEMATIC else 1.0
-    points = (points - points.min(axis=0)) * min(roomy * _MAP_LINK / usual, _MAX_MAP / extent)
+    points = (points - points.min(axis=0)) * min(_MAP_LINK / usual, _MAX_MAP / extent)
     return dict(zip(known, map(tuple, np.round(points).tolist()), strict=True))
 
 
@@ -119,7 +63,7 @@ def _relaxed(points: NDArray[Any], hops: NDArray[Any]) -> NDArray[Any]:
     inverse = np.divide(1.0, hops, out=np.zeros_like(hops), where=hops > 0)
     weights = inverse**2
     total = weights.sum(axis=1, keepdims=True)
-    for _ in range(min(300, 60_000 // len(points))):
+    for _ in range(min(300, 30_000 // len(points))):
         push = inverse / np.maximum(cdist(points, points), 1e-6)
         points = (weights @ points + push.sum(axis=1, keepdims=True) * points - push @ points) / total
     return points
