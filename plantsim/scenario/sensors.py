@@ -74,7 +74,7 @@ def resolve_sensor(settings: SensorSettings, signals: Mapping[str, Point], reade
     for key in sizes:
         with reader.field(key):
             sizes[key] = units.parse(getattr(settings, key), signal.unit, difference=True)
-            if not 0 <= sizes[key] <= high - low:
+            if not 0 <= sizes[key] <= abs(high - low):
                 raise ValueError("must lie between zero and the span of the range")
     if reader.failed:
         return None

@@ -81,6 +81,10 @@ def _cause(error: ErrorDetails) -> str:
         return str(context["error"])
     if kind == "literal_error" and (words := re.findall("'(.*?)'", context["expected"])):
         return unknown(str(given), "a choice here", words)
+    if kind == "literal_error":
+        return f"expected a quantity or {context['expected']}, not {_shown(given)}"
+    if kind in ("string_too_short", "string_too_long"):
+        return f"may have at most {context['max_length']} characters" if given else "this is empty"
     if kind == "union_tag_invalid":
         return unknown(context["tag"], "a known type", re.findall("'(.*?)'", context["expected_tags"]))
     if kind in _BOUNDS:

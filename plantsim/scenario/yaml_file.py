@@ -26,7 +26,7 @@ _WORDS = {"": None, "~": None, "null": None, "true": True, "false": False}
 _INTEGER = re.compile(r"[-+]?[0-9]{1,30}")
 _OTHER_BASE = re.compile(r"0x[0-9a-fA-F]{1,30}|0o[0-7]{1,30}")
 _FLOAT = re.compile(r"[-+]?(\.[0-9]+|[0-9]+(\.[0-9]*)?)([eE][-+]?[0-9]+)?")
-_SURROGATES = re.compile(r"(?<!\\)\\ud[89ab]\w\w\\ud[c-f]\w\w", re.IGNORECASE)
+_SURROGATES = re.compile(r"\\\\|\\ud[89ab][0-9a-f]{2}\\ud[c-f][0-9a-f]{2}", re.IGNORECASE)
 _HINTS = {
     "mapping values are not allowed": "check the indentation, and put text that holds ': ' in quotes",
     "cannot start any token": "put text that starts with a sign such as % or @ in quotes",
@@ -40,7 +40,7 @@ def read_yaml(path: Path, findings: Findings) -> Tree:
     """The file's data. Duplicate keys are added to `findings`, and what ends the reading is raised."""
     # JSON writes a rare letter as two escapes, which libyaml refuses.
     text = _SURROGATES.sub(_join_surrogates, read_text(path))
-    loader = getattr(yaml, "CBaseLoader", yaml.BaseLoader)
+    loader = getattr(yaml, "CBaseLoader", _PurePython)
     try:
         return _Builder(str(path), yaml.parse(text, loader), findings).document()
     except yaml.MarkedYAMLError as error:
@@ -48,10 +48,26 @@ def read_yaml(path: Path, findings: Findings) -> Tree:
 
 
 def _join_surrogates(match: re.Match[str]) -> str:
-    try:
-        return str(json.loads(f'"{match[0]}"'))
-    except ValueError:
-        return match[0]
+    return match[0] if len(match[0]) == 2 else str(json.loads(f'"{match[0]}"'))
+
+
+class _PurePython(yaml.BaseLoader):  # type: ignore[misc]
+    """Where PyYAML was built without libyaml. It is slower, and is made to agree with it."""
+
+    def scan_to_next_token(self) -> None:
+        super().scan_to_next_token()
+        while self.flow_level and self.peek() == "\t":  # as JSON may be indented
+            self.forward()
+            super().scan_to_next_token()
+
+    def scan_flow_scalar(self, style: str) -> Any:
+        try:
+            token = super().scan_flow_scalar(style)
+            token.value.encode()
+        except (ValueError, OverflowError):
+            problem = "found invalid Unicode character escape code"
+            raise yaml.MarkedYAMLError(problem=problem, problem_mark=self.get_mark()) from None
+        return token
 
 
 def _syntax_error(file: str, text: str, error: Any) -> Finding:

@@ -2,8 +2,6 @@
 
 import json
 import resource
-import sys
-import time
 from pathlib import Path
 
 from plantsim.scenario import ScenarioError, load
@@ -52,7 +50,7 @@ def misspelt(count):
 
 
 CASES = {
-    "20 MB": lambda: sparse(10**10),
+    "20 MB": lambda: sparse(21 * 10**6),
     "a folder or a device": lambda: "extends: /dev/zero",
     "nested at most 30": lambda: "a: " + "[" * 5_000_000,
     "nested at most 30 deep": lambda: doubling("[]", "[@]"),
@@ -88,4 +86,3 @@ if __name__ == "__main__":
     resource.setrlimit(resource.RLIMIT_CPU, (60, 60))
     for words, make in CASES.items():
         print(json.dumps([words, answer(make())]), flush=True)
-        print(words, time.process_time(), file=sys.stderr)

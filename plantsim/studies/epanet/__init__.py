@@ -3,6 +3,7 @@
 from dataclasses import dataclass
 from pathlib import Path
 
+from plantsim.scenario.errors import Place, refusal
 from plantsim.studies.epanet import links, nodes, pumps, reader, writer
 from plantsim.studies.epanet.draft import Draft, Entry
 from plantsim.studies.epanet.model import Model
@@ -39,14 +40,11 @@ def convert(path: Path, wave_speed: float = 1000.0) -> Imported:
     draft, speed = Draft(model), f"{wave_speed:.6g} m/s"
     draft.note(f"Every pipe has a wave speed of {speed}, which is written once, in the first pipe")
     draft.note("Demands keep their values at time zero, whatever the pressure")
-    heads, widest = nodes.add_nodes(draft), links.widest_pipes(model)
-    for link in model.links:
-        if link.kind in ("pipe", "CV"):
-            links.add_pipe(draft, link, writer.WAVE_SPEED)
-        elif link.kind == "pump":
-            pumps.add_pump(draft, link)
-        else:
-            links.add_valve(draft, link, widest)
+    try:
+        heads = nodes.add_nodes(draft)
+        _add_links(draft)
+    except ArithmeticError:
+        raise refusal(Place(str(path)), "a size, speed or curve in it is zero or far out of range") from None
     settings = _settings(draft, heads)
     left = _left_behind(model)
     paragraphs = [f"Imported from the EPANET file {_printable(path.name)}, at time zero."]
@@ -57,13 +55,24 @@ def convert(path: Path, wave_speed: float = 1000.0) -> Imported:
     return Imported(writer.write(draft, title, paragraphs, settings, speed), draft.notes, left, heads)
 
 
+def _add_links(draft: Draft) -> None:
+    widest = links.widest_pipes(draft.model)
+    for link in draft.model.links:
+        if link.kind in ("pipe", "CV"):
+            links.add_pipe(draft, link, writer.WAVE_SPEED)
+        elif link.kind == "pump":
+            pumps.add_pump(draft, link)
+        else:
+            links.add_valve(draft, link, widest)
+
+
 def _settings(draft: Draft, heads: dict[str, float]) -> Entry:
     model = draft.model
     fluid = {"density": f"{model.density:.7g} kg/m3"}
     if model.formula == "D-W":
         fluid["viscosity"] = f"{model.viscosity * links.VISCOSITY * 1e6:.5g} cSt"
     settings: Entry = {"duration": "60 s", "fluid": fluid}
-    for name in nodes.below_vapour(model, heads, draft):
+    for name in nodes.below_vapour(draft, heads):
         settings["solver"] = {"cavitation": "off"}
         draft.note("Cavitation is off, and no result is physical, because EPANET is below vapour at", name)
     if not model.balanced:

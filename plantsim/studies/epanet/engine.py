@@ -15,6 +15,7 @@ from epanet import toolkit as en
 FLOW_UNITS = ("cfs", "gpm", "mgd", "imgd", "afd", "L/s", "L/min", "ML/d", "m3/h", "m3/d", "m3/s")
 NODE_KINDS = ("junction", "reservoir", "tank")
 LINK_KINDS = ("CV", "pipe", "pump", "PRV", "PSV", "PBV", "FCV", "TCV", "GPV", "PCV")
+KW_PER_HP = 0.7457
 CURVE_FORMS = ("power", "function", "points")
 
 
@@ -68,10 +69,20 @@ def link(project: Any, index: int) -> dict[str, Any]:
     return found
 
 
+def correct_powers(project: Any) -> None:
+    """Version 2.3.5 converts a pump's kW to hp once too often, so that 30 kW would lift as 40 kW do."""
+    for index in range(1, en.getcount(project, en.LINKCOUNT) + 1):
+        if en.getlinktype(project, index) == en.PUMP and en.getpumptype(project, index) == en.CONST_HP:
+            power = en.getlinkvalue(project, index, en.PUMP_POWER)
+            en.setlinkvalue(project, index, en.PUMP_POWER, power * KW_PER_HP)
+
+
 def solve(project: Any) -> dict[str, Any]:
     en.open(project, "network.inp", "network.rpt", "")
     flow_unit = en.getflowunits(project)
     en.setoption(project, en.PRESS_UNITS, en.FEET if flow_unit < en.LPS else en.METERS)
+    if flow_unit >= en.LPS:
+        correct_powers(project)
     # At a file's usual accuracy, the heads of still water may be decimetres from their final values.
     en.setoption(project, en.ACCURACY, 1e-7)
     en.setoption(project, en.TRIALS, 500)

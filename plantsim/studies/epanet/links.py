@@ -108,6 +108,10 @@ def add_valve(draft: Draft, link: Link, widest: dict[str, float]) -> None:
     else:
         entry |= {"position": "0 %"} if shut else {}
         draft.note("A valve has a linear characteristic, and moves at once unless it is given a time", name)
+        if model.flows(link) and link.flow * model.drop(link) < 0 and drop > _NEGLIGIBLE:
+            draft.note(
+                "In EPANET water runs uphill through a PBV, which it cannot here, so heads differ", name
+            )
         if link.kind != "TCV":
             draft.note(
                 "A PBV, GPV, PCV or overridden control valve is a plain valve with its present loss", name

@@ -42,8 +42,9 @@ def add_nodes(draft: Draft) -> dict[str, float]:
     return heads
 
 
-def below_vapour(model: Model, heads: dict[str, float], draft: Draft) -> list[str]:
+def below_vapour(draft: Draft, heads: dict[str, float]) -> list[str]:
     """The junctions at which EPANET's pressure is one that water cannot have."""
+    model = draft.model
     named = ((draft.node_names[node.name], node) for node in model.nodes.values() if node.kind == "junction")
     return [
         name

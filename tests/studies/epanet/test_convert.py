@@ -1,0 +1,305 @@
+"""Imported networks, against the EPANET 2.2 that WNTR carries: another build than the importer's own."""
+
+import re
+from pathlib import Path
+
+import numpy as np
+import pytest
+from command_line import plantsim
+from hypothesis import given, settings
+from hypothesis import strategies as st
+
+from plantsim.scenario import ScenarioError, load
+from plantsim.simulation import make_solver
+from plantsim.studies.epanet import convert
+
+FOOT = 0.3048
+# In each unit, about 10 L/s.
+FLOWS = {"CFS": 0.35, "GPM": 160, "MGD": 0.23, "IMGD": 0.19, "AFD": 0.7}
+FLOWS |= {"LPS": 10, "LPM": 600, "MLD": 0.86, "CMH": 36, "CMD": 860}
+ROUGHNESS = {"H-W": 110, "D-W": 0.3, "C-M": 0.012}
+
+
+def network(unit="LPS", formula="H-W", valve="TCV 5", pump="HEAD one", more=""):
+    """A pump lifts water through a loop and a valve to a tank. A node and a link are both called 1."""
+    q, c = FLOWS.get(unit, 0.01), ROUGHNESS[formula]
+    m, mm = (1 / FOOT, 1 / 25) if unit in list(FLOWS)[:5] else (1, 1)
+    return f"""[TITLE]
+A test: with "quotes" # and more
+[JUNCTIONS]
+1 0
+2 {5 * m} {q} day
+3 {8 * m} {q / 100}
+4 {8 * m}
+5 {6 * m} {2 * q}
+[RESERVOIRS]
+R {3 * m}
+[TANKS]
+T {20 * m} {4 * m} 0 {8 * m} {20 * m} 0
+[PIPES]
+1 1 2 {900 * m} {200 * mm} {c} 3
+b 2 3 {700 * m} {150 * mm} {c} 0 CV
+c 1 3 {1500 * m} {150 * mm} {c}
+d 4 5 {400 * m} {200 * mm} {c}
+e 5 T {600 * m} {200 * mm} {c}
+f 2 5 {300 * m} {100 * mm} {c} 0 Closed
+[PUMPS]
+P R 1 {pump}
+[VALVES]
+V 3 4 {150 * mm} {valve}
+[CURVES]
+one {5 * q} {60 * m}
+three 0 {80 * m}
+three {5 * q} {60 * m}
+three {8 * q} {20 * m}
+many {q} {75 * m}
+many {3 * q} {72 * m}
+many {5.3 * q} {58 * m}
+many {9 * q} {15 * m}
+loss 0 0
+loss {9 * q} {12 * m}
+[PATTERNS]
+day 1.5 0.5
+[COORDINATES]
+1 0 0
+2 100 50.5
+[OPTIONS]
+Units {unit}
+Headloss {formula}
+Accuracy 0.00001
+{more}
+"""
+
+
+@pytest.fixture(autouse=True)
+def empty_folder(tmp_path, monkeypatch):
+    monkeypatch.chdir(tmp_path)
+
+
+def saved(text, encoding="utf-8"):
+    Path("net.inp").write_bytes(text.encode(encoding))
+    return Path("net.inp")
+
+
+def imported(path):
+    result = convert(path)
+    Path("net.yaml").write_text(result.text, "utf-8")
+    return result, load("net.yaml")
+
+
+def epanets_heads(path):
+    from wntr.epanet.toolkit import ENepanet
+
+    epanet = ENepanet()
+    epanet.ENopen(str(path), "peer.rpt", "")
+    epanet.ENopenH()
+    epanet.ENinitH(0)
+    epanet.ENrunH()
+    metres = FOOT if epanet.ENgetflowunits() < 5 else 1.0
+    heads = [epanet.ENgetnodevalue(i + 1, 10) * metres for i in range(epanet.ENgetcount(0))]
+    epanet.ENclose()
+    return heads
+
+
+def assert_starts_as_in_epanet(path, within, expected=None):
+    result, scenario = imported(path)
+    solver = make_solver(scenario)
+    columns = [solver.index[f"{name}.head"] for name in result.heads]
+    start = solver.values[columns].copy()
+    assert start == pytest.approx(expected or epanets_heads(path), abs=within)
+    solver.advance(round(5 / solver.time_step))
+    assert np.abs([solver.highest[columns] - start, solver.lowest[columns] - start]).max() < 0.02
+    return result, scenario
+
+
+def test_every_published_network_starts_within_5_cm_and_drifts_under_2_cm(test_data):
+    paths = sorted((test_data / "networks").glob("*.inp"))
+    assert paths
+    for path in paths:
+        assert_starts_as_in_epanet(path, 0.05)
+
+
+@pytest.mark.parametrize(
+    ("unit", "formula"),
+    [*((unit, "H-W") for unit in FLOWS), *((u, f) for u in ("GPM", "LPS") for f in ("D-W", "C-M"))],
+)
+def test_every_unit_and_formula(unit, formula):
+    assert_starts_as_in_epanet(saved(network(unit, formula)), 0.01)
+
+
+@pytest.mark.parametrize(
+    ("options", "expected"),
+    [
+        ({"valve": "PRV 18"}, {"downstream_pressure": 18 * 9806.65}),
+        ({"valve": "PRV 90"}, {"downstream_pressure": 90 * 9806.65}),
+        ({"valve": "PRV 5 2"}, {"downstream_pressure": 5 * 9806.65}),
+        ({"valve": "PRV 26", "unit": "GPM"}, {"downstream_pressure": 26 * 6894.757}),
+        ({"valve": "PRV 180", "more": "Pressure kPa"}, {"downstream_pressure": 180e3}),
+        (
+            {"valve": "PRV 26", "unit": "GPM", "more": "Specific Gravity 1.03"},
+            {"downstream_pressure": 26 * 6894.757},
+        ),
+        ({"valve": "PSV 50"}, {"upstream_pressure": 50 * 9806.65}),
+        ({"valve": "FCV 12"}, {"flow": 0.012}),
+        ({"valve": "FCV 900"}, {"flow": 0.9}),
+        ({"valve": "PRV 18", "more": "[STATUS]\nV Open"}, {"position": 1}),
+        ({"valve": "PRV 18", "more": "[STATUS]\nV Closed"}, {"position": 0}),
+        ({"valve": "TCV 4000"}, {"loss_coefficient": 4000}),
+        ({"valve": "TCV 0"}, {"position": 1}),
+        ({"valve": "PBV 15"}, {"position": 1}),
+        ({"valve": "PBV 60"}, None),
+        ({"valve": "GPV loss"}, {"position": 1}),
+    ],
+)
+def test_every_kind_of_valve(options, expected):
+    path = saved(network(**options))
+    if expected is None:  # it pumps water backwards, which no valve can
+        assert "Warning: the heads differ" in plantsim("import", path)
+        return
+    valve = assert_starts_as_in_epanet(path, 0.01)[1].network.equipment["V"]
+    assert {key: getattr(valve, key) for key in expected} == pytest.approx(expected, rel=2e-3)
+
+
+@pytest.mark.parametrize(
+    ("pump", "more", "running"),
+    [
+        ("HEAD three", "", True),
+        ("HEAD many", "", True),
+        ("HEAD many SPEED 0.8", "", True),
+        ("HEAD one SPEED 0.4", "", True),  # it cannot lift
+        ("HEAD three PATTERN day", "", True),
+        ("POWER 30", "", True),
+        ("POWER 30", "[STATUS]\nP Closed", False),
+        ("HEAD one", "[CONTROLS]\nLINK P CLOSED IF NODE T ABOVE 3", False),
+    ],
+)
+def test_every_form_of_pump(pump, more, running):
+    path = saved(
+        network(pump=pump, more=more).replace(
+            " 0 Closed", " 0 Open" if "0.4" in pump or more else " 0 Closed"
+        )
+    )
+    assert assert_starts_as_in_epanet(path, 0.02)[1].network.equipment["P"].running == running
+
+
+@pytest.mark.parametrize(
+    "more",
+    [
+        "[EMITTERS]\n3 1.5",
+        "Emitter Exponent 0.8\n[EMITTERS]\n3 0.5",
+        "Demand Multiplier 1.3\n[DEMANDS]\n3 2 day\n3 -1",
+        "Demand Model PDA\nRequired Pressure 60",
+        "[TANKS]\nU 30 2 0 6 1 0 volume\n[CURVES]\nvolume 0 0\nvolume 6 900\n[PIPES]\ng 3 U 900 100 100",
+        "[TANKS]\nU 10 6 0 6 9 0\n[PIPES]\ng 3 U 900 100 100",  # full, so EPANET shuts its pipe
+        "[RESERVOIRS]\nS 70\n[PUMPS]\nQ S 3 HEAD one\n[STATUS]\nQ Closed",  # water would run through it
+    ],
+)
+def test_demands_emitters_tanks_and_closed_parts(more):
+    assert_starts_as_in_epanet(saved(network(more=more)), 0.01)
+
+
+def test_a_part_that_is_shut_in_keeps_its_pressure_and_draws_nothing():
+    """Its head is whatever leaks through EPANET's closed link, and no two versions agree on it."""
+    more = "[JUNCTIONS]\n6 0 {}\n7 0\n[PIPES]\ng 3 6 50 100 100 0 Closed\nh 6 7 50 100 100"
+    path = saved(network(more=more.format(0)))
+    result = assert_starts_as_in_epanet(path, 0.01, list(convert(path).heads.values()))[0]
+    assert result.heads["7"] > 20
+    result, scenario = imported(saved(network(more=more.format(1))))
+    assert scenario.network.nodes["6"].demand is None and "6" not in result.heads
+    assert make_solver(scenario).warnings == [] and "cut off from every supply" in " ".join(result.assumed)
+
+
+def test_what_epanet_2_3_added():
+    more = "[LEAKAGE]\nc 2 0.01\n[CURVES]\nopening 0 0\nopening 50 20\nopening 100 100"
+    path = saved(network("CMS", valve="PCV 40 2 opening", more=more))
+    scenario = assert_starts_as_in_epanet(path, 0.01, list(convert(path).heads.values()))[1]
+    assert scenario.network.equipment["V"].loss_coefficient == pytest.approx(2 / 0.16**2, rel=0.01)
+    assert scenario.network.equipment["3-emitter"].type == "orifice"
+
+
+def test_the_file_is_readable_and_says_what_was_assumed_and_left():
+    rule = "[RULES]\nRULE 1\nIF TANK T LEVEL ABOVE 7\nTHEN PUMP P STATUS IS CLOSED\n[QUALITY]\nR 1"
+    output = plantsim("import", saved(network("GPM", more=rule)), "--wave-speed", "4000 ft/s")
+    text, scenario = Path("net.yaml").read_text("utf-8"), load("net.yaml")
+    assert '  "2": {type: junction, elevation: 16.4042 ft, demand: 240 gpm}\n' in text
+    assert text.count("1219.2 m/s,") == 2  # in the assumptions, and in the first pipe
+    assert scenario.network.equipment["e"].wave_speed == 1219.2
+    assert scenario.network.equipment["pipe-1"].from_ == "1"
+    assert scenario.title == 'A test: with "quotes" # and more'
+    assert scenario.layout.coordinates["2"] == (100, 50.5)
+    for words in ("Thorley's inertia", "rules, water quality", "wave speed of 1219.2 m/s"):
+        assert words in output and words in " ".join(scenario.description.split())
+    assert re.search(r"The heads at 7 nodes are within \d\.\d mm", output)
+    Path("net.yaml").write_text(re.sub("(?m)^# (?=events| )", "", text), "utf-8")
+    plantsim("run", "net.yaml", "--duration", "3 s")
+    assert "--force" in plantsim("import", "net.inp", status=2)
+    assert "itself" in plantsim("import", "net.inp", "--out", "net.inp", "--force", status=2)
+
+
+@pytest.mark.parametrize(
+    ("name", "encoding"),
+    [
+        ("가압펌프장제일배수지유입부분기점", "cp949"),
+        ("Château", "latin-1"),
+        ("취수장", "utf-16"),
+        ("null", "utf-8-sig"),
+    ],
+)
+def test_a_junction_keeps_its_id_in_any_encoding(name, encoding):
+    text = network(more=f"[JUNCTIONS]\n{name} 1 2\n[PIPES]\ng 3 {name} 50 100 100").replace("\n", "\r\n")
+    assert imported(saved(text, encoding))[1].network.nodes[name].demand == pytest.approx(0.002)
+
+
+def test_an_id_that_cannot_be_a_name_is_changed_and_told():
+    more = (
+        '[JUNCTIONS]\na/b 1\na_b 1\n"=x y" 1\n[PIPES]\n#g 3 a/b 9 99 99\nh 3 a_b 9 99 99\n*i 3 "=x y" 9 99 99'
+    )
+    result, scenario = imported(saved(network(more=more)))
+    assert {"a_b", "a_b-2", "_x y"} < set(scenario.network.nodes) and "*i" in scenario.network.equipment
+    assert "a/b to a_b-2, =x y to _x y, #g to _g" in result.assumed[0]
+
+
+def test_a_pressure_below_vapour_turns_cavitation_off():
+    result, scenario = imported(saved(network(more="[JUNCTIONS]\nhill 90\n[PIPES]\ng 3 hill 500 100 100")))
+    assert scenario.network.solver.cavitation == "off" and "below vapour at: hill" in result.assumed[-1]
+
+
+@pytest.mark.parametrize(
+    ("more", "cause"),
+    [
+        ("[PIPES]\ng 3 없음 50 100 100", "line 45: undefined node 없음"),
+        ("[PIPES]\ng 3 4 50,5 100 100", "line 45: illegal numeric value 50,5"),
+        ("[JUNCTIONS]\n1 0", "line 45: duplicate ID label 1"),
+        ("[JUNCTIONS]\nalone 0", "unconnected node.*alone"),
+        ("[PUMPS]\nQ R 3 HEAD flat\n[CURVES]\nflat 1e-300 1e300", "net.inp"),
+        ("[DEMAND]\n3 2", "line 44: .*did you mean 'DEMANDS'"),
+        ("[PATTERNS]\nlong" + " 1" * 50, "line 45: EPANET reads at most 40 values"),
+    ],
+)
+def test_a_bad_file_is_refused_with_its_line_and_nothing_is_written(more, cause):
+    assert re.search(cause, plantsim("import", saved(network(more=more)), status=2))
+    assert not Path("net.yaml").exists()
+
+
+def test_a_file_cannot_have_epanet_write_elsewhere(tmp_path):
+    convert(
+        saved(network(more=f"Hydraulics Save {tmp_path}/a\nMap {tmp_path}/b\n[REPORT]\nFile {tmp_path}/c"))
+    )
+    assert [path.name for path in tmp_path.iterdir()] == ["net.inp"]
+
+
+def test_without_the_extra_the_message_says_how_to_get_it(monkeypatch):
+    monkeypatch.setattr("importlib.util.find_spec", lambda name: None)
+    assert "plantsim[epanet]" in plantsim("import", saved(network()), status=2)
+
+
+@settings(max_examples=25)
+@given(data=st.data())
+def test_a_damaged_file_is_imported_or_refused(data):
+    words = re.split(r"(\s+)", network(formula="D-W", pump="HEAD many"))
+    odd = st.sampled_from(["", "0", "-1", "1e300", "1e-300", "nan", '"', "[", "T", "loss", "x" * 99])
+    words[2 * data.draw(st.integers(8, len(words) // 2 - 1))] = data.draw(odd)
+    try:
+        assert imported(saved("".join(words)))[1].network.nodes
+    except ScenarioError as error:
+        assert "net." in str(error)

@@ -1,0 +1,94 @@
+import math
+
+import pint
+import pytest
+from hypothesis import given
+from hypothesis import strategies as st
+
+from plantsim import units
+
+SPELLINGS = [
+    (
+        "m3/s",
+        0.5,
+        ["1800 m3/h", "1800m³/h", "30 ㎥/min", "30 m^3/min", "30 m**3 / min", "1800 M3/HR", "30 CMM"],
+    ),
+    ("m3/s", 0.5, ["500 l/s", "500 ℓ/s", "500 LPS", "43.2 MLD", "43.2 ML/d", "0.5 m3·s-1", "5e-1 m3/s"]),
+    ("m", 600, ["0.6km", ".6 KM", "600 metres", "+6E2 m", "600000 ㎜", " 600  m "]),
+    ("m", -2, ["-2 m", "−2 m"]),
+    (
+        "Pa",
+        98066.5,
+        ["1 kgf/cm2", "1 kg/cm²", "1 ㎏/㎠", "1 kg/cm2g", "10 mAq", "10 mH₂O", "0.980665 bar(g)"],
+    ),
+    ("Pa", 98675, ["2 bara", "2 bar a", "200 kPa(abs)"]),
+    ("kg*m2", 15, ["15 kg*m2", "15 kg·m²", "15 kg.m2", "15 kgm2", "15 kg-m2", "15 kg m^2"]),
+    ("rad/s", 2 * math.pi, ["60 rpm", "60 RPM", "60 r/min", "1 rev/s"]),
+    ("1", 0.5, ["50 %", "50%", "50 ％", "45°", "45 deg"]),
+    ("K", 293.15, ["20 °C", "20℃", "20 degC", "68 °F", "293.15 K"]),
+    ("Nm3/s", 1, ["60 Nm3/min", "60 N㎥/min"]),
+]
+
+
+@pytest.mark.parametrize(("si", "value", "texts"), SPELLINGS)
+def test_every_spelling_gives_the_same_value(si, value, texts):
+    assert {text: units.parse(text, si) for text in texts} == pytest.approx(dict.fromkeys(texts, value))
+
+
+def test_the_definitions_agree_with_pints_own():
+    theirs = pint.UnitRegistry()
+    names = {"gpm": "gallon/min", "mgd": "Mgal/day", "imgd": "megaimperial_gallon/day", "cfs": "ft**3/s"}
+    names |= {"afd": "acre_foot/day", "mH2O": "m_H2O", "ftH2O": "ft_H2O", "cmd": "m**3/day", "Nm": "N*m"}
+    names |= {name: name for name in ("psi", "hp", "lbf", "kgf", "mmHg", "cSt", "inch", "rpm", "lb", "GPa")}
+    expected = {ours: theirs(name).to_base_units().magnitude for ours, name in names.items()}
+    assert {name: units.factor(name) for name in names} == pytest.approx(expected, rel=1e-5)
+
+
+@pytest.mark.parametrize(
+    ("text", "si", "cause"),
+    [
+        (5, "m", "5 needs a unit, such as '5 m'"),
+        ("1,650 mm", "m", "could mark thousands or decimals: write '1650 mm' or '1.650 mm'"),
+        ("1 650 mm", "m", "in one piece"),
+        ("1'650 mm", "m", "in one piece"),
+        ("1.650.000 mm", "m", "in one piece"),
+        ("1 1/2 in", "m", "in one piece"),
+        ("1/2 in", "m", "not a unit"),
+        ("5 ft 2 in", "m", "not a unit"),
+        ("1 h 30 min", "s", "not a unit"),
+        ("5 Mm", "m", "milli or mega"),
+        ("5 mpa", "Pa", "milli or mega"),
+        ("5 metrs", "m", "did you mean 'metres'"),
+        ("5 bar", "m", "expected a length"),
+        ("2 m3/min", "Nm3/s", "expected a flow of gas"),
+        ("20 1/s", "rad/s", "expected a speed of rotation"),
+        ("1e999 m", "m", "too large"),
+        ("nan m", "m", "expected a number and a unit"),
+        (True, "m", "expected a number and a unit"),
+    ],
+)
+def test_what_is_ambiguous_or_wrong_is_refused_with_its_cause(text, si, cause):
+    with pytest.raises(units.UnitError, match=cause):
+        units.parse(text, si)
+
+
+def test_a_pressure_is_gauge_unless_the_field_or_the_unit_says_otherwise():
+    assert units.parse(0, "Pa") == 0
+    assert units.parse("2.3 kPa", "Pa", absolute=True) == pytest.approx(2300)
+    assert units.parse("0 barg", "Pa", absolute=True) == pytest.approx(101325)
+    assert units.parse("1 bara", "Pa", difference=True) == pytest.approx(1e5)
+
+
+@given(st.floats(-1e9, 1e9), st.sampled_from([("psia", "Pa"), ("degF", "K"), ("gpm", "m3/s"), ("%", "1")]))
+def test_a_value_comes_back_from_si(value, pair):
+    si = units.parse(f"{value!r} {pair[0]}", pair[1])
+    assert units.from_si(si, *pair) == pytest.approx(value, rel=1e-12, abs=1e-9)
+
+
+@given(st.text() | st.lists(st.sampled_from([*"0123-+.,e^*/ ()%°³", "m", "bar", "kg", "s"])).map("".join))
+def test_any_text_is_a_finite_quantity_or_is_refused(text):
+    for si in ("m", "Pa", "K", "1"):
+        try:
+            assert math.isfinite(units.parse(f"1{text}", si))
+        except units.UnitError as error:
+            assert str(error)
