@@ -31,7 +31,7 @@ def section_kinds() -> dict[str, dict[str, type[BaseModel]]]:
 def definitions() -> tuple[Schema, dict[type[BaseModel], str]]:
     """Every model's schema by name, with defaults as a file would have them, and each model's name."""
     typed = (model for section in section_kinds().values() for model in section.values())
-    models = dict.fromkeys([ScenarioFile, *typed])
+    models: list[type[BaseModel]] = [ScenarioFile, *dict.fromkeys(typed)]
     references, whole = models_json_schema([(m, "validation") for m in models], schema_generator=_Untitled)
     for definition in whole["$defs"].values():
         definition.pop("title", None)
@@ -40,7 +40,7 @@ def definitions() -> tuple[Schema, dict[type[BaseModel], str]]:
                 field["description"] = " ".join(field["description"].split())
             if (default := _written(field.pop("default", None), field)) not in (None, "", [], {}):
                 field["default"] = default
-    return whole["$defs"], {model: ref["$ref"].rpartition("/")[2] for (model, _), ref in references.items()}
+    return whole["$defs"], {m: references[m, "validation"]["$ref"].rpartition("/")[2] for m in models}
 
 
 def _written(value: Any, field: Schema) -> Any:

@@ -132,7 +132,7 @@ def _set(tree: Tree, rest: str, value: Tree, path: str, depth: int) -> Tree:
     if not isinstance(tree.value, dict | list):
         raise refusal(Place(), f"{path}: the scenario has a single value where '{rest}' is sought")
     is_list = isinstance(tree.value, list)
-    items = {str(index): item for index, item in enumerate(tree.value)} if is_list else tree.value
+    items: Any = {str(index): item for index, item in enumerate(tree.value)} if is_list else tree.value
     # A name may hold dots itself.
     head = max(
         (key for key in items if f"{rest}.".startswith(f"{key}.")), key=len, default=rest.split(".")[0]

@@ -45,7 +45,7 @@ class Speller:
         if isinstance(value, dict) and shape.models:
             return self.fields(tree, keys_of(_model_for(tree, annotation)), path)
         if isinstance(value, dict) and shape.entries:
-            return self.entries(tree, *shape.entries, path=path)
+            return self.entries(tree, shape.entries[0], shape.entries[1], path)
         if isinstance(value, list) and shape.items:
             last = 0 if ... in shape.items else len(shape.items) - 1
             items = [

@@ -101,4 +101,6 @@ def _cause(error: ErrorDetails) -> str:
 
 
 def _shown(value: Any) -> str:
-    return {dict: "a map", list: "a list"}.get(type(value)) or f"'{str(value)[:80]}'"
+    if isinstance(value, dict | list):
+        return "a map" if isinstance(value, dict) else "a list"
+    return f"'{str(value)[:80]}'"

@@ -169,7 +169,7 @@ def _timeline_doubts(simulation: Simulation) -> Iterator[Problem]:
 
 
 def _value(solver: Solver, name: str, key: str) -> float:
-    return solver.values.item(solver.index[f"{name}.{key}"])
+    return float(solver.values[solver.index[f"{name}.{key}"]])
 
 
 def _points(solver: Solver) -> int:

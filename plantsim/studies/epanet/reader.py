@@ -90,8 +90,8 @@ class _Source:
     def findings(self, report: str) -> list[Finding]:
         """The errors in EPANET's report, which quotes a line where we want its number."""
         numbers = defaultdict(list)
-        for number, line in enumerate(self.lines, start=1):
-            numbers[line].append(number)
+        for number, text in enumerate(self.lines, start=1):
+            numbers[text].append(number)
         found = []
         for code, message, quoted in _COMPLAINT.findall(report)[:MAX_FINDINGS]:
             alike = numbers.get(quoted.strip() or "?", [0])
