@@ -75,14 +75,8 @@ def _tell_of_failed_expectations(update: Update) -> None:
 
 def _print_addresses(plant: LivePlant, options: Options, links: Mapping[str, str]) -> None:
     scenario, address = plant.pacer.scenario, plant.address
-    how = (
-        "is in lockstep"
-        if options.lockstep
-        else "waits at its briefing"
-        if scenario.exercise
-        else "is running"
-    )
-    print(f"{printable(scenario.title or scenario.name)} {how}. Ctrl-C stops it.\n")
+    how = "In lockstep" if options.lockstep else "Waiting at the briefing" if scenario.exercise else "Running"
+    print(f"{printable(scenario.title or scenario.name)}\n{how}. Ctrl-C stops it.\n")
     lines = {
         **links,
         "Metrics": f"{plant.web.url}/metrics",
