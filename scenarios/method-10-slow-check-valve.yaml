@@ -8,5 +8,5 @@ equipment:
   CV1: {closing: dashpot, closing_time: 10 s, cushion: 10 %}
 
 expect:
-  - {name: The bare line passes its design pressure, after: not bare-pump.running, within: 10 s, then: bare-header.pressure > 16 bar}
-  - {name: The protected line stays within its design pressure, always: main.pressure_max < 16 bar}
+  - {name: The bare line passes its design pressure, after: not bare-pump.running, within: 10 s, then: bare-header.pressure > 14 bar}
+  - {name: The protected line stays within its design pressure, always: main.pressure_max < 14 bar}

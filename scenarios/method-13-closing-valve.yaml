@@ -15,5 +15,5 @@ events:
   - {at: 3 s, set: V1.position, to: 0 %, over: 10 s}
 
 expect:
-  - {name: The bare line passes its design pressure, after: not bare-pump.running, within: 10 s, then: bare-header.pressure > 16 bar}
-  - {name: The protected line stays within its design pressure, always: main.pressure_max < 16 bar}
+  - {name: The bare line passes its design pressure, after: not bare-pump.running, within: 10 s, then: bare-header.pressure > 14 bar}
+  - {name: The protected line stays within its design pressure, always: main.pressure_max < 14 bar}

@@ -1,5 +1,6 @@
 """A non-return valve."""
 
+import math
 from typing import Annotated, ClassVar, Literal, Self
 
 from pydantic import Field, model_validator
@@ -28,6 +29,7 @@ _NEEDS = {
 
 class Model(Record):
     area: float
+    swept_volume: float  # what the disc displaces on its way, taken as one bore of travel
     reverse_area: float
     cracking_head: float
     closing_rate: float
@@ -55,7 +57,10 @@ def begin(model: Model, state: State, plant: Plant, step: Step) -> None:
 @compiled
 def end(model: Model, state: State, plant: Plant, step: Step) -> None:
     lift = min(max(state.branch.flow, 0.0) / (model.area * _FULL_LIFT), 1.0)
-    state.lift = max(state.lift, lift) if step.dt > 0 and model.closing_rate > 0 else lift
+    if step.dt > 0 and model.closing_rate > 0:
+        # The disc rises no faster than the water carries it, so a short pulse does not throw it wide open.
+        lift = max(state.lift, min(lift, state.lift + state.branch.flow * step.dt / model.swept_volume))
+    state.lift = lift
 
 
 LAW = Law(Model, State, begin=begin, end=end)
@@ -71,7 +76,7 @@ class CheckValve(Sized, Link):
     cracking_pressure: Annotated[PressureDifference, Field(gt=0)] | None = None
     """What the spring takes from the forward flow."""
     closing_time: Span | None = None
-    """From the moment that the forward flow stops."""
+    """For a fully lifted disc, from the moment that the forward flow stops."""
     cushion: Share = 1.0
     """The opening that a `dashpot` disc drops to freely, before the dash-pot takes it."""
     bypass_diameter: Bore | None = None
@@ -99,6 +104,8 @@ class CheckValve(Sized, Link):
     def install(self, site: Site) -> State:
         model, state = site.attach(LAW, Model, State)
         model.area = self.open_area
+        bore = self.diameter or math.sqrt(self.open_area / circle_area(1.0))
+        model.swept_volume = circle_area(bore) * bore
         model.cracking_head = (self.cracking_pressure or 0.0) / site.fluid.weight
         if self.closing_time:
             model.closing_rate = 1 / self.closing_time

@@ -7,23 +7,23 @@ from pydantic import Field
 
 from plantsim.settings import Fraction
 
-from ..branch import ROOT_2G, resist, throttle
+from ..branch import ROOT_2G, flow_through
 from ..device import DISCHARGE, Fault, Fitting, Law, Signal
 from ..fluid import Properties
 from ..limits import SetPressure, Share, Span, between
 from ..memory import Record, compiled
 from ..openings import Sized
-from ..records import Branch, Plant, Step
+from ..records import UNLIMITED, Branch, Plant, Step
 from ..site import Site
 
 
 class Model(Record):
-    area: float
+    capacity: float  # fully open, per root metre of head
     elevation: float
     set_head: float  # above its elevation
     band: float  # from there to fully open
     blowdown: float
-    lag: float
+    follows: float  # the share of the way to its aim that the disc makes in a step
 
 
 class State(Record):
@@ -33,34 +33,42 @@ class State(Record):
 
 
 @compiled
-def begin(model: Model, state: State, plant: Plant, step: Step) -> None:
+def _position(model: Model, state: State, head: float, step: Step) -> tuple[float, float]:
+    """Where the disc is if the step ends at this pressure head, and how fast that rises with the head.
+
+    Moving it on the last step's head instead would make a large, quick valve chatter for no physical reason.
+    """
+    if state.stuck:
+        return state.position, 0.0
+    # It opens along one line and closes along a lower one. It aims just past the seat, so as to reach it.
+    opening = (head - model.set_head) / model.band
+    line = (
+        min(max(state.position, opening), opening + model.blowdown / model.band) if step.dt > 0 else opening
+    )
+    aim = min(max(line, -0.05), 1.0)
+    follows = model.follows if step.dt > 0 else 1.0
+    position = state.position + (aim - state.position) * follows
+    moving = position > 0 and aim == line and (line != state.position or step.dt == 0)
+    return max(position, 0.0), follows / model.band if moving else 0.0
+
+
+@compiled
+def flow(model: Model, state: State, plant: Plant, step: Step) -> None:
     branch = state.branch
     head = branch.drop - model.elevation
-    if step.dt == 0:
-        # The opening is linear in the head. The root in the orifice law is taken from the last pass.
-        wide_open = model.area * ROOT_2G * math.sqrt(max(head, model.set_head))
-        resist(branch, 0.0, 0.0, model.band / wide_open)
-        branch.offset, branch.low, branch.high = model.elevation + model.set_head, 0.0, wide_open
-        return
-    opening = (head - model.set_head) / model.band
-    # It opens along one line and closes along a lower one. It aims just past the seat, so as to reach it.
-    aim = min(max(min(max(state.position, opening), opening + model.blowdown / model.band), -0.05), 1.0)
-    if not state.stuck:
-        state.position = max(aim + (state.position - aim) * math.exp(-step.dt / model.lag), 0.0)
-    branch.offset = model.elevation
-    throttle(branch, model.area * state.position, 0.0)
+    position, rise = _position(model, state, head, step)
+    branch.flow = branch.slope = 0.0
+    if head > 0 and position > 0:
+        wide_open, slope = flow_through(head, 1e-5 / model.capacity, 1 / model.capacity**2)
+        branch.flow, branch.slope = position * wide_open, position * slope + rise * wide_open
 
 
 @compiled
 def end(model: Model, state: State, plant: Plant, step: Step) -> None:
-    if step.dt == 0:
-        head = max(state.branch.drop - model.elevation, model.set_head)
-        wide_open = model.area * ROOT_2G * math.sqrt(head)
-        state.position = min(state.branch.flow / wide_open, 1.0)
-        step.unsettled = max(step.unsettled, head * abs(state.branch.high / wide_open - 1))
+    state.position = _position(model, state, state.branch.drop - model.elevation, step)[0]
 
 
-LAW = Law(Model, State, begin=begin, end=end)
+LAW = Law(Model, State, flow=flow, end=end)
 
 
 class ReliefValve(Sized, Fitting):
@@ -83,7 +91,9 @@ class ReliefValve(Sized, Fitting):
 
     def install(self, site: Site) -> State:
         model, state = site.attach(LAW, Model, State)
-        model.area, model.elevation, model.lag = self.open_area, site.elevation(self.at), self.lag
+        model.capacity, model.elevation = self.open_area * ROOT_2G, site.elevation(self.at)
+        model.follows = 1 - math.exp(-site.time_step / self.lag)
+        state.branch.high = UNLIMITED
         model.set_head = self.set_pressure / site.fluid.weight
         model.band, model.blowdown = self.overpressure * model.set_head, self.blowdown * model.set_head
         return state
