@@ -5,6 +5,7 @@ import importlib.resources
 import os
 from collections.abc import Mapping
 from pathlib import Path
+from typing import Any
 
 from plantsim.scenario.errors import Findings, Place, refusal, unknown
 from plantsim.scenario.tree import MAX_DEPTH, Tree

@@ -21,6 +21,9 @@ def command(
     wave_speed: Annotated[
         str, typer.Option(metavar="SPEED", help="The wave speed of every pipe.")
     ] = "1000 m/s",
+    orifice_demands: Annotated[
+        bool, typer.Option("--orifice-demands", help="Let demands follow the square root of the pressure.")
+    ] = False,
     force: Force = False,
 ) -> None:
     """Convert an EPANET network into a scenario that starts from its state at time zero."""
@@ -33,7 +36,7 @@ def command(
         fail(f"--wave-speed: {printable(error)}")
     if not 10 <= speed <= 3000:
         fail("--wave-speed must lie between 10 and 3000 m/s")
-    imported = convert(network, speed)
+    imported = convert(network, speed, orifice_demands=orifice_demands)
     out = out or Path(f"{network.stem}.yaml")
     if out.exists() and out.samefile(network):
         fail("--out names the EPANET file itself")

@@ -34,14 +34,17 @@ class Imported:
     """EPANET's, in metres, by the nodes' names in the scenario."""
 
 
-def convert(path: Path, wave_speed: float = 1000.0) -> Imported:
+def convert(path: Path, wave_speed: float = 1000.0, *, orifice_demands: bool = False) -> Imported:
     """The scenario for an EPANET file, or a ScenarioError with the lines that EPANET refuses."""
     model = reader.read(path)
     draft, speed = Draft(model), f"{wave_speed:.6g} m/s"
     draft.note(f"Every pipe has a wave speed of {speed}, which is written once, in the first pipe")
-    draft.note("Demands keep their values at time zero, whatever the pressure")
+    if orifice_demands:
+        draft.note("Demands are orifices, which draw EPANET's flow at EPANET's pressure")
+    else:
+        draft.note("Demands keep their values at time zero, even behind a shut valve; see --orifice-demands")
     try:
-        heads = nodes.add_nodes(draft)
+        heads = nodes.add_nodes(draft, orifice_demands)
         _add_links(draft)
     except ArithmeticError:
         raise refusal(Place(str(path)), "a size, speed or curve in it is zero or far out of range") from None

@@ -7,13 +7,13 @@ from itertools import pairwise
 from plantsim import units
 from plantsim.hydraulics.network import groups
 from plantsim.studies.epanet.draft import Draft, Entry
-from plantsim.studies.epanet.model import STILL, Model, Node, rounded
+from plantsim.studies.epanet.model import STILL, Model, Node
 
 _VAPOUR_HEAD = -10.0  # m of water
 _TALLEST = 2000.0  # a scenario takes more for a slip, where a modeller means "never full"
 
 
-def add_nodes(draft: Draft) -> dict[str, float]:
+def add_nodes(draft: Draft, orifice_demands: bool) -> dict[str, float]:
     """Add every node, and give the heads in metres that the scenario should start with."""
     model = draft.model
     joints, heads = _joints(model), {}
@@ -36,7 +36,7 @@ def add_nodes(draft: Draft) -> dict[str, float]:
         elif node.kind == "tank":
             draft.equipment[draft.fresh(f"{name}-tank")] = _tank(draft, node)
         else:
-            entry |= _draw(draft, node)
+            entry |= _draw(draft, node, orifice_demands)
         if node.name in shut_in:
             entry["pressure"] = model.text(node.head - node.elevation, "pressure")
     return heads
@@ -81,7 +81,7 @@ def _cut_off(model: Model) -> tuple[set[str], set[str]]:
     return shut_in, starved
 
 
-def _draw(draft: Draft, node: Node) -> Entry:
+def _draw(draft: Draft, node: Node, orifice_demands: bool) -> Entry:
     """Its demand. An emitter becomes an orifice with the same flow at the present pressure."""
     model, name = draft.model, draft.node_names[node.name]
     head, demand = node.head - node.elevation, node.demand
@@ -89,14 +89,21 @@ def _draw(draft: Draft, node: Node) -> Entry:
     if head <= 0:
         demand += node.emitted  # EPANET's emitters suck water in
     if flow > 0:
-        area = model.si(flow, "flow") / math.sqrt(2 * units.GRAVITY * model.si(at, "length"))
-        orifice = {"type": "orifice", "at": name, "cda": f"{rounded(max(area * 1e6, 0.001)):g} mm2"}
-        draft.equipment[draft.fresh(f"{name}-emitter")] = orifice
+        _add_orifice(draft, name, "emitter", flow, at)
         if model.emitter_exponent != 0.5 or "LEAKAGE" in model.sections:
-            draft.note(
-                "Emitters and leaks follow the square root of the pressure from their present flow", name
-            )
+            draft.note("Emitters and leaks follow the square root of the pressure", name)
+    if orifice_demands and demand > 0 and head > 0:
+        _add_orifice(draft, name, "demand", demand, head)
+        return {}
+    if orifice_demands and demand:
+        draft.note("An inflow, or a demand at no pressure, stays fixed", name)
     return {"demand": model.text(demand, "flow")} if demand else {}
+
+
+def _add_orifice(draft: Draft, node: str, role: str, flow: float, head: float) -> None:
+    area = draft.model.si(flow, "flow") / math.sqrt(2 * units.GRAVITY * draft.model.si(head, "length"))
+    cda = f"{max(area * 1e6, 0.001):.7g} mm2"
+    draft.equipment[draft.fresh(f"{node}-{role}")] = {"type": "orifice", "at": node, "cda": cda}
 
 
 def _tank(draft: Draft, node: Node) -> Entry:

@@ -53,14 +53,10 @@ def _entry(name: str, entry: Entry) -> Iterator[str]:
 
 
 def _example(draft: Draft) -> str:
-    kinds = {
-        entry["type"]: name for name, entry in reversed(draft.equipment.items()) if "position" not in entry
-    }
-    if "pump" in kinds:
+    first = {entry["type"]: name for name, entry in reversed(draft.equipment.items())}
+    if "pump" in first:
         return _flow({"at": "1 s", "set": "mains.power", "to": False})
-    if "valve" in kinds:
-        return _flow({"at": "1 s", "set": f"{kinds['valve']}.position", "to": "0 %", "over": "5 s"})
-    return _flow({"at": "1 s", "fault": kinds.get("pipe", "a pipe"), "kind": "burst"})
+    return _flow({"at": "1 s", "fault": first.get("pipe", "a pipe"), "kind": "burst"})
 
 
 def _flow(value: object) -> str:

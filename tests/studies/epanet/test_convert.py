@@ -209,6 +209,17 @@ def test_a_part_that_is_shut_in_keeps_its_pressure_and_draws_nothing():
     assert make_solver(scenario).warnings == [] and "cut off from every supply" in " ".join(result.assumed)
 
 
+def test_demands_as_orifices_start_the_same_and_stop_behind_a_shut_valve():
+    path = saved(network(more="[JUNCTIONS]\nend 5 4\n[VALVES]\nW 3 end 100 TCV 9"))
+    assert "are within" in plantsim("import", path, "--orifice-demands")
+    solver = make_solver(load("net.yaml"))
+    assert solver.values[solver.index["end-demand.flow"]] == pytest.approx(0.004, rel=1e-3)
+    solver.set("W.position", 0.0, 1.0)
+    solver.advance(round(2 / solver.time_step))
+    assert solver.values[solver.index["end-demand.flow"]] == pytest.approx(0, abs=1e-6)
+    assert solver.highest[solver.index["end.cavity_volume"]] == 0
+
+
 def test_what_epanet_2_3_added():
     more = "[LEAKAGE]\nc 2 0.01\n[CURVES]\nopening 0 0\nopening 50 20\nopening 100 100"
     path = saved(network("CMS", valve="PCV 40 2 opening", more=more))
