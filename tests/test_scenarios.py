@@ -6,6 +6,7 @@ import pytest
 
 import plantsim
 from plantsim.scenario import bundled, from_document
+from plantsim.scenario.sources import title_of
 
 LONGEST = 1800.0  # s: a longer one is cut short, and must only have failed nothing by then
 
@@ -16,6 +17,9 @@ def test_a_bundled_scenario_meets_its_expectations(name):
     simulation = plantsim.Simulation(scenario)
     simulation.advance(min(scenario.duration, LONGEST))
     allowed = {"passed"} if scenario.duration <= LONGEST else {"passed", "pending", "untriggered"}
+    if scenario.exercise:  # with nobody at the console, its hidden faults are meant to do harm
+        allowed |= {"failed", "pending", "untriggered"}
+    assert simulation.time == pytest.approx(min(scenario.duration, LONGEST))
     assert [verdict for verdict in simulation.verdicts() if verdict.status not in allowed] == []
 
 
@@ -32,8 +36,6 @@ def test_a_bundled_scenario_says_what_it_is_and_survives_as_plain_data(name):
 
 
 def test_no_two_bundled_scenarios_share_a_title():
-    from plantsim.scenario.sources import title_of
-
     titles = [title_of(path) for path in bundled().values()]
     assert sorted(titles) == sorted(set(titles))
 

@@ -74,9 +74,9 @@ def _is_damaged_utf8(data: bytes) -> bool:
 def _is_korean(data: bytes) -> bool:
     """Whether it reads as CP949 with mostly everyday letters, which are those of EUC-KR.
 
-    Statistical detectors need more text than a file with one Korean name has. This rule does not: an
-    accented letter followed by an ASCII one never makes a letter of EUC-KR, and two accented letters in
-    a row mostly make a Chinese character.
+    Statistical detectors, such as charset-normalizer, need more text than a file with one Korean name has.
+    This rule does not: an accented letter followed by an ASCII one never makes a letter of EUC-KR, and two
+    accented letters in a row mostly make a Chinese character.
     """
     try:
         letters = re.findall("[^\x00-\x7f]", data.decode("cp949"))
