@@ -1,6 +1,6 @@
 """Reads YAML 1.2, or JSON, into a tree.
 
-libyaml supplies the syntax: ruamel.yaml's parser takes 25 times as long, which is seconds for an imported
+libyaml supplies the syntax: ruamel.yaml's parser takes 17 times as long, which is seconds for an imported
 network. PyYAML's own types are those of YAML 1.1, and go unused. The tree is built here, so that values mean
 what YAML 1.2 says, lines are kept, duplicate keys are noticed, aliases are counted, and no tag can construct
 an object.
