@@ -120,10 +120,7 @@ def throughput(seconds: float, folder: Path) -> None:
 
 def start(seconds: float, folder: Path) -> None:
     """From starting `serve` to a subscriber's first tag: with an empty cache, and then five times more."""
-    environment = os.environ | {
-        "PLANTSIM_CACHE": str(folder / "kernel"),
-        "NUMBA_CACHE_DIR": str(folder / "numba"),
-    }
+    environment = os.environ | {"PLANTSIM_CACHE": str(folder)}
     first, *others = (time_to_first_tag(environment) for _ in range(6))
     print(
         f"first tag: {statistics.median(others):.1f} s after serve (target: 5), "

@@ -3,7 +3,6 @@ FROM python:3.11-slim
 
 ENV PATH=/opt/plantsim/bin:$PATH \
     PLANTSIM_CACHE=/var/cache/plantsim \
-    NUMBA_CACHE_DIR=/var/cache/plantsim/numba \
     PYTHONUNBUFFERED=1
 
 WORKDIR /usr/src/plantsim

@@ -17,6 +17,7 @@ from plantsim.simulation.clock import SECOND, ticks
 MAX_WAITING = 1000  # requests
 MAX_STEP = 3600.0  # simulated seconds
 _CHUNK_TIME = 0.01  # wall seconds that one call to the simulation should take
+_ROUNDING = 100  # ticks
 
 T = TypeVar("T")
 log = logging.getLogger(__name__)
@@ -63,7 +64,7 @@ class Pacer:
         """Set when it has stopped, or got to its end."""
         self._speed, self._paused = read_speed(speed), lockstep
         self._scan, self._chunk = ticks(simulation.scan_period), 1
-        self._end = math.inf if end is None else ticks(end)
+        self._end = math.inf if end is None else self._ticks(end)
         self._hold = math.inf
         self._error: str | None = None
         self._epoch = _next_epoch(0)
@@ -126,7 +127,7 @@ class Pacer:
 
     def pause_at(self, seconds: float) -> None:
         """Before `start`: pause whenever the plant gets to this simulated time. It can be run on."""
-        self._hold = ticks(seconds)
+        self._hold = self._ticks(seconds)
 
     def set_speed(self, speed: object) -> Future[Reply]:
         """Take a number, or `max` for flat out. A paused plant stays paused."""
@@ -288,7 +289,13 @@ class Pacer:
 
     @property
     def _tick(self) -> int:
-        return ticks(self.simulation.time)
+        return self._ticks(self.simulation.time)
+
+    def _ticks(self, seconds: float) -> int:
+        """A time that only rounding keeps from a scan is that scan's, as it is to the simulation."""
+        tick = ticks(seconds)
+        nearest = (tick + self._scan // 2) // self._scan * self._scan
+        return nearest if abs(tick - nearest) <= _ROUNDING else tick
 
 
 def _next_epoch(epoch: int) -> int:

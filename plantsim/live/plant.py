@@ -75,7 +75,7 @@ class LivePlant:
         for session in self.sessions:
             session.start()
         for session in self.sessions:
-            session.ready.wait(_CONNECT_TIME)
+            session.await_connection(_CONNECT_TIME)
         self.pacer.start()
 
     def stop(self) -> None:

@@ -142,3 +142,8 @@ def test_the_queue_is_bounded_and_no_request_is_left_unanswered_at_the_stop(pace
     assert all(step.done() for step in steps) and steps[-2].result().reason == "the run is over"
     with pytest.raises(UnavailableError):
         pacer.call(Simulation.snapshot).result(0)
+
+
+def test_an_end_that_only_rounding_keeps_from_a_scan_is_reached(pace):
+    pacer, _ = pace(speed="max", end=1.00000005)
+    assert pacer.over.wait(30) and pacer.latest.frame.time == 1

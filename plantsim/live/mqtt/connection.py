@@ -3,6 +3,7 @@
 Each has a paho client of its own, so that neither an old will nor an old queue comes back after a break.
 """
 
+import logging
 import secrets
 import select
 import socket
@@ -27,6 +28,8 @@ KEEP_ALIVE = 10  # s
 _TIMEOUT = 5.0  # s for each of the socket, TLS and the broker's answer
 _BACKLOG, _MAX_BACKLOG = 5000, 10_000  # messages that the broker has not acknowledged
 _READS = 100  # packets in one poll, so that a flood leaves time for publishing
+
+log = logging.getLogger(__name__)
 
 
 class Message(NamedTuple):
@@ -59,10 +62,9 @@ class Connection:
     def __init__(self, address: Address, client_id: str, will: Message | None = None) -> None:
         self._address, self._five = address, address.version == "5"
         self._inbox: list[Message] = []
-        self._unacknowledged: set[int] = set()
+        self._unacknowledged: dict[int, str] = {}
         self._subscribing: dict[int | None, list[str]] = {}
-        self.denied: list[str] = []
-        """The topics to which the broker has refused a subscription."""
+        self._denied = False
         client = self._client = paho.Client(
             CallbackAPIVersion.VERSION2,
             client_id,
@@ -72,7 +74,7 @@ class Connection:
         client.connect_timeout = _TIMEOUT
         client.max_inflight_messages = 10  # within what any MQTT 5 broker allows
         client.on_message, client.on_subscribe = self._on_message, self._on_subscribe
-        client.on_publish = lambda client, data, number, *_: self._unacknowledged.discard(number)
+        client.on_publish = self._on_publish
         if address.user:
             client.username_pw_set(address.user, address.password)
         if address.tls:
@@ -99,7 +101,7 @@ class Connection:
     def publish(self, message: Message) -> None:
         number = self._client.publish(*message).mid
         if message.qos:
-            self._unacknowledged.add(number)
+            self._unacknowledged[number] = message.topic
 
     def subscribe(self, topics: Iterable[str], *, as_published: bool = False) -> None:
         """With `as_published`, MQTT 5 keeps the retain flag of a live message too."""
@@ -120,7 +122,9 @@ class Connection:
                     _decrypted(stream) or select.select([stream], [], [], 0)[0]
                 ):
                     break
-                client.loop_read()
+                client.loop_read()  # which takes a packet for each message that waits for the broker
+                if len(self._inbox) >= _READS:
+                    break
             client.loop_write()
             client.loop_misc()
         if client.socket() is None and not self._inbox:
@@ -209,8 +213,18 @@ class Connection:
     def _on_subscribe(
         self, client: object, data: object, number: int, reasons: list[ReasonCode], _: Any
     ) -> None:
-        topics = self._subscribing.pop(number, [])
-        self.denied += [topic for topic, reason in zip(topics, reasons, strict=False) if reason.is_failure]
+        for topic, reason in zip(self._subscribing.pop(number, []), reasons, strict=False):
+            self._check_access(f"subscribe to {topic}", reason)
+
+    def _on_publish(self, client: object, data: object, number: int, reason: ReasonCode, _: Any) -> None:
+        if topic := self._unacknowledged.pop(number, None):
+            self._check_access(f"publish to {topic}", reason)
+
+    def _check_access(self, action: str, reason: ReasonCode) -> None:
+        """Tell of the first thing that the broker denies. On MQTT 3.1.1 it drops a message without a word."""
+        if reason.is_failure and not self._denied:
+            self._denied = True
+            log.warning("The broker does not let the plant %s: %s.", action, str(reason).lower())
 
 
 def _decrypted(stream: socket.socket) -> bool:

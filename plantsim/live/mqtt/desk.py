@@ -10,7 +10,7 @@ from plantsim.live.limits import MAX_INBOX
 from plantsim.live.mqtt import payloads, requests
 from plantsim.live.mqtt.connection import Message
 from plantsim.live.mqtt.frames import Frames
-from plantsim.live.mqtt.guards import Ledger, Throttle
+from plantsim.live.mqtt.guards import FLOOD, Ledger, Throttle
 from plantsim.live.mqtt.requests import Cause, Fields, Id, RequestError
 from plantsim.live.mqtt.session import Session
 from plantsim.simulation import Reply
@@ -41,7 +41,7 @@ class Desk:
             if len(self._inbox) >= MAX_INBOX:
                 raise RequestError(f"too many messages: {MAX_INBOX} are waiting already", "flood")
         except RequestError as error:
-            self._refuse(message.topic, None, str(error), error.cause)
+            self._refuse(message.topic, None, error)
         else:
             self._inbox.append(message)
             self.attend()
@@ -58,18 +58,19 @@ class Desk:
     def _handle(self, message: Message) -> None:
         topic, way = message.topic, _way(message.topic)
         id_: Id = None
+        flood = None if self._pacer.lockstep or self._throttles[way].admit() else RequestError(FLOOD, "flood")
         try:
             fields = requests.read_fields(message, bare=way == _COMMANDS)
             id_ = requests.take_id(fields)
             requests.check_not_retained(message)
-            if not self._pacer.lockstep:
-                self._throttles[way].admit()
+            if flood:
+                raise flood
             if way == _INSTRUCTOR:
                 self._check_token(fields.pop("token", None))
             earlier = self._ledger.earlier(topic, id_, fields)
             answer = earlier or self._start(topic, id_, fields)
         except RequestError as error:
-            self._refuse(topic, id_, str(error), error.cause)
+            self._refuse(topic, id_, flood or error)
             return
         if earlier is None:
             self._ledger.open(topic, id_, fields, answer)
@@ -92,7 +93,7 @@ class Desk:
         elif self.frames.last and self.frames.last[0] == id_:
             self._publish("frame", self.frames.last[1])
         else:
-            self._refuse(topic, id_, "this step was taken earlier, and is not taken again", "rejected")
+            self._answer(topic, id_, Reply(False, "this step was taken earlier, and is not taken again"))
 
     def _step(self, id_: Id, fields: Fields) -> Future[Reply]:
         if not self._pacer.lockstep:
@@ -129,18 +130,19 @@ class Desk:
         if not answer:
             session.counts.refused[cause] += 1
         payload = payloads.encode(payloads.reply(id_, _target(topic)[:_MAX_TARGET], answer))
+        qos = 0 if cause == "flood" else 1  # or the alarms would queue behind a flood's replies
         if _way(topic) != _COMMANDS:
-            self._publish("instructor/replies" if topic == _INSTRUCTOR else "replies", payload)
-        elif session.has_room():
-            session.send("replies", Message(f"{self._root}/replies", payload, qos=1))
+            self._publish("instructor/replies" if topic == _INSTRUCTOR else "replies", payload, qos)
+        elif session.has_room(qos):
+            session.send("replies", Message(f"{self._root}/replies", payload, qos))
 
-    def _refuse(self, topic: str, id_: Id, reason: str, cause: Cause) -> None:
-        self._answer(topic, id_, Reply(False, reason), cause)
+    def _refuse(self, topic: str, id_: Id, error: RequestError) -> None:
+        self._answer(topic, id_, Reply(False, str(error)), error.cause)
 
-    def _publish(self, topic: str, payload: bytes) -> None:
+    def _publish(self, topic: str, payload: bytes, qos: int = 1) -> None:
         session = self._session
-        if session.has_room() and session.connection:
-            session.connection.publish(Message(f"{self._root}/{topic}", payload, qos=1))
+        if session.has_room(qos) and session.connection:
+            session.connection.publish(Message(f"{self._root}/{topic}", payload, qos))
 
 
 def _way(topic: str) -> str:

@@ -9,6 +9,8 @@ from plantsim.live.limits import BURST, RATE, REMEMBERED_IDS
 from plantsim.live.mqtt.requests import Fields, Id, RequestError
 from plantsim.simulation import Reply
 
+FLOOD = f"too many messages: the limit is {RATE:g} a second"
+
 
 class Throttle:
     """A token bucket."""
@@ -16,12 +18,13 @@ class Throttle:
     def __init__(self) -> None:
         self._tokens, self._time = float(BURST), time.monotonic()
 
-    def admit(self) -> None:
+    def admit(self) -> bool:
         now = time.monotonic()
         self._tokens, self._time = min(self._tokens + (now - self._time) * RATE, BURST), now
         if self._tokens < 1:
-            raise RequestError(f"too many messages: the limit is {RATE:g} a second", "flood")
+            return False
         self._tokens -= 1
+        return True
 
 
 class Ledger:

@@ -44,7 +44,7 @@ class Counts:
 
 
 class Session(ABC):
-    """Everything but `start`, `stop` and the listener runs on the session's own thread, so nothing is locked.
+    """But for starting, stopping and its listener, it all runs on its own thread, so nothing is locked.
 
     While the broker is away or behind, frames are merged and not queued, which bounds the memory.
     """
@@ -77,6 +77,12 @@ class Session(ABC):
 
     def start(self) -> None:
         self._thread.start()
+
+    def await_connection(self, timeout: float) -> None:
+        """Wait until it is connected, unless the link is down on purpose."""
+        deadline = time.monotonic() + timeout
+        while not self.ready.wait(_TICK) and self.wanted and time.monotonic() < deadline:
+            pass
 
     def stop(self) -> None:
         """Send what is still to be sent, say goodbye and leave."""
@@ -130,9 +136,11 @@ class Session(ABC):
         self.inward.send("commands", errand)
         self._pass_in()
 
-    def has_room(self) -> bool:
+    def has_room(self, qos: int) -> bool:
         """Whether there is room for an answer, which unlike a frame cannot wait. If not, it is counted."""
-        room = self.connection is not None and not self.connection.full
+        room = self.connection is not None and not (
+            self.connection.full if qos else self.connection.backed_up
+        )
         self.counts.dropped += not room
         return room
 
@@ -212,11 +220,8 @@ class Session(ABC):
         if self.connection is None:
             select.select([self._bell], [], [], _TICK)
             return
-        connection = self.connection
-        for message in connection.poll(_TICK, self._bell):
+        for message in self.connection.poll(_TICK, self._bell):
             self.receive(message)
-        while connection.denied:
-            log.warning("The broker does not let the plant subscribe to %s.", connection.denied.pop())
 
     def _absorb(self, update: Update) -> None:
         faults, same_epoch = link_faults(update.frame), update.epoch == self.update.epoch
@@ -231,7 +236,7 @@ class Session(ABC):
             link.follow(update.frame.time, faults)
         if self.free and (len(self._mail) < _BEHIND or self.pacer.lockstep):
             self.report(update.wall)
-        elif "outage" not in faults:
+        elif self.counts.connections and "outage" not in faults:
             self.counts.merged += 1
         self._pass_out()
         self._pass_in()

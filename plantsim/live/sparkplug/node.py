@@ -8,7 +8,7 @@ from collections.abc import Iterable
 from plantsim.live.mqtt import requests
 from plantsim.live.mqtt.address import Address
 from plantsim.live.mqtt.connection import Connection, Message, new_client_id
-from plantsim.live.mqtt.guards import Throttle
+from plantsim.live.mqtt.guards import FLOOD, Throttle
 from plantsim.live.mqtt.requests import Cause, RequestError
 from plantsim.live.mqtt.session import Session
 from plantsim.live.options import Options
@@ -97,7 +97,8 @@ class EdgeNode(Session):
     def _obey(self, message: Message) -> None:
         try:
             for key, value in payload.decode(message.payload):
-                self._throttle.admit()
+                if not self._throttle.admit():
+                    raise RequestError(FLOOD, "flood")
                 if message.topic == self._topic("DCMD"):
                     name = self._device.name(key)
                     self.when_answered(
@@ -123,10 +124,8 @@ class EdgeNode(Session):
         self._answer("NDATA", [self._own(_REFUSAL)])
 
     def _answer(self, kind: str, metrics: list[Metric]) -> None:
-        if self._born and self.free:
+        if self._born and self.has_room(qos=0):
             self._send(kind, metrics, time.time())
-        elif self._born:
-            self.counts.dropped += 1
 
     def _be_born(self, wall: float) -> None:
         self._born, self._seq, self._paused = True, 0, self.update.paused

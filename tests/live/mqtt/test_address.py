@@ -162,3 +162,11 @@ def test_an_address_has_the_usual_ports_and_may_be_ipv6():
     addresses = [outside_address(Options(broker=each), None) for each in written]
     assert list(map(str, addresses)) == [f"mqtt://{HOST}:1883", f"mqtts://{HOST}:8883", "mqtt://[::1]:1884"]
     assert addresses[-1].user == "a@b"
+
+
+def test_a_plant_that_may_not_publish_is_told_so(mosquitto, serve, tmp_path, caplog):
+    (tmp_path / "acl").write_text("topic read #\n")
+    serve(broker=mosquitto("allow_anonymous true", f"acl_file {tmp_path / 'acl'}").url).stop()
+    assert caplog.messages == [
+        "The broker does not let the plant publish to plantsim/line/catalog: not authorized."
+    ]
