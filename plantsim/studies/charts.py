@@ -134,7 +134,10 @@ class Chart:
 
 
 def _width(text: str) -> float:
-    return sum(12 if unicodedata.east_asian_width(letter) in "WF" else 6.2 for letter in text)
+    return sum(
+        12 if unicodedata.east_asian_width(letter) in "WF" else 8 if letter.isupper() else 6.2
+        for letter in text
+    )
 
 
 def _thinned(line: Line) -> tuple[Array, Array, list[bool]]:

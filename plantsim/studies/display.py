@@ -28,6 +28,7 @@ _CHOICES = {
     "m": {"m": "[kcm]?m", "ft": "ft|in"},
     "m3": {"m3": "m3", "L": "l", "ft3": "ft3", "gal": "gal"},
 }
+_FEET = {"Pa": "psi", "m3/s": "gpm", "m3": "ft3", "m/s": "ft/s"}  # where a file in feet does not say
 _FINEST = {"Pa": 100.0, "m": 1e-4, "1": 1e-4, "m3/s": 1e-7, "rad/s": 0.02}
 _NO_GUIDE = re.compile(r'"(\w*modulus|stress|\w+(?<!design)_pressure|description|title)": "[^"]*"')
 
@@ -62,9 +63,8 @@ class Display:
         self._powers = str.maketrans("", "") if plain else str.maketrans("23*", "²³·")
         text = _NO_GUIDE.sub("", json.dumps(written, ensure_ascii=False, default=str))
         found = Counter(re.findall(r"\d ?([a-z%][a-z\d/]*)", unicodedata.normalize("NFKC", text).lower()))
-        self._units = {si: _favourite(choices, found) for si, choices in _CHOICES.items()}
-        if self._units["m"] == "ft":
-            self._units["m/s"] = "ft/s"
+        self._units = dict(_FEET) if _favourite(_CHOICES["m"], found) == "ft" else {}
+        self._units |= {si: unit for si, choices in _CHOICES.items() if (unit := _favourite(choices, found))}
 
     def unit(self, si: str) -> str:
         return self._units.get(si) or usual_unit(si)
@@ -94,8 +94,8 @@ class Display:
         return f"{name} [{self.symbol(si)}]" if si else name
 
 
-def _favourite(choices: Mapping[str, str], found: Counter[str]) -> str:
+def _favourite(choices: Mapping[str, str], found: Counter[str]) -> str | None:
     def votes(unit: str) -> int:
         return sum(count for word, count in found.items() if re.fullmatch(f"({choices[unit]})g?", word))
 
-    return max(choices, key=votes)
+    return max(filter(votes, choices), key=votes, default=None)

@@ -46,7 +46,23 @@ def _environment() -> jinja2.Environment:
     environment.globals.update(
         version=plantsim.__version__, WIDTH=charts.WIDTH, LEFT=charts.LEFT, RIGHT=charts.RIGHT
     )
+    environment.filters.update(paragraphs=_paragraphs, breakable=_breakable)
     return environment
+
+
+def _paragraphs(text: str) -> list[str]:
+    """A description's lines flow together, up to an empty line, a list's item or the end of a list."""
+    blocks = re.split(r"\n\s*\n|\n(?=- )", text.strip())
+    parts = (
+        re.split(r"(?<=\.)\n(?=\S)", block, maxsplit=1) if block.startswith("- ") else [block]
+        for block in blocks
+    )
+    return [part for each in parts for part in each if part]
+
+
+def _breakable(heading: str) -> str:
+    """Lets a field's long path wrap, so that a table fits the page."""
+    return re.sub(r"(?<=[.(_])(?=[^\W\d])", "\u200b", heading) if len(heading) > 16 else heading
 
 
 def write_page(template: str, path: Path, **content: object) -> None:

@@ -21,6 +21,7 @@ _HAZARDS = {
     "slam": "a check valve slams",
     "draws_air": "an outlet draws air",
 }
+_PARTED = ("separation", "below_vapour")
 _VESSEL_ALERTS = {"emptied": "Runs empty", "flooded": "Flooded", "overflow": "Overflows"}
 OUTCOMES = {
     "passed": Cell("Met", "good"),
@@ -30,6 +31,7 @@ OUTCOMES = {
 }
 _SUCTION = -1000.0  # Pa: a pressure this near to the atmosphere's is not worth a remark
 _NEARLY_EMPTY = 0.05
+_NEAR_VAPOUR = 0.5  # m, from which on the run warns too
 
 
 class Verdict:
@@ -38,6 +40,8 @@ class Verdict:
     def __init__(self, results: Results, display: Display) -> None:
         self._results, self._display = results, display
         self.highest, self.lowest = peaks.peak(results, "max"), peaks.peak(results, "min")
+        head = (self.lowest.pressure - peaks.vapour_pressure(results)) / peaks.fluid(results).weight
+        self._near_vapour = head < _NEAR_VAPOUR
         self._alerted: dict[object, dict[str, float]] = {}
         for alert in results.alerts:
             self._alerted.setdefault(alert.value, {}).setdefault(alert.name, alert.time)
@@ -66,6 +70,8 @@ class Verdict:
             where = self._over[0] if len(self._over) == 1 else counted(len(self._over), "pipe")
             yield f"the design pressure is exceeded in {where}"
         yield from (words for kind, words in _HAZARDS.items() if kind in self._alerted)
+        if self._near_vapour and self._alerted.keys().isdisjoint(_PARTED):
+            yield "the water column all but separates"
         if missed := sum(not verdict.passed for verdict in results.verdicts):
             yield f"{counted(missed, 'expectation')} {'is' if missed == 1 else 'are'} not met"
 
@@ -135,8 +141,9 @@ class Verdict:
                     ]
                 else:
                     yield [words.capitalize(), "", where, "None", Cell("Occurs", "bad")]
-        if self._alerted.keys().isdisjoint({"separation", "below_vapour"}):
-            yield ["Column separation", "None", "", "None", Cell("None", "good")]
+        if self._alerted.keys().isdisjoint(_PARTED):
+            result = Cell("Too near to tell", "bad") if self._near_vapour else Cell("None", "good")
+            yield ["Column separation", "None", "", "None", result]
 
     def _lowest(self) -> Row:
         lowest, vapour = self.lowest.pressure, peaks.vapour_pressure(self._results)

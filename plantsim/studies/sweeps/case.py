@@ -52,8 +52,7 @@ def run_case(job: str, changes: str) -> Case:
         task = json.loads(job)
         if task["version"] != plantsim.__version__:
             return Case(error=f"the worker has plantsim {plantsim.__version__}, not {task['version']}")
-        for name, source in task["controllers"]:
-            _load_controllers(name, source)
+        _load_controllers(tuple(map(tuple, task["controllers"])))
         found = overrides(task["document"], json.loads(changes))
         results = run(from_document(task["document"], task["name"], overrides=found), record=False)
         return outcome(results, [Measure.read(text) for text in task["measures"]])
@@ -62,12 +61,13 @@ def run_case(job: str, changes: str) -> Case:
         return Case(error=" ".join((str(error) if ours else f"{type(error).__name__}: {error}").split()))
 
 
-@functools.cache
-def _load_controllers(name: str, source: str) -> None:
-    """From the text, since a worker on another machine has not the file."""
-    with tempfile.TemporaryDirectory() as folder:
-        Path(folder, name).write_bytes(source.encode("latin-1"))
-        registry.load_controllers(Path(folder, name))
+@functools.lru_cache(maxsize=1)  # a cluster's worker may have run another version of them in between
+def _load_controllers(files: tuple[tuple[str, ...], ...]) -> None:
+    """From their names and texts, since a worker on another machine has not the files."""
+    for name, source in files:
+        with tempfile.TemporaryDirectory() as folder:
+            Path(folder, name).write_bytes(source.encode("latin-1"))
+            registry.load_controllers(Path(folder, name))
 
 
 def outcome(results: Results, measures: list[Measure]) -> Case:

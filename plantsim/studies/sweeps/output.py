@@ -2,7 +2,7 @@
 
 import csv
 from collections.abc import Mapping, Sequence
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from pathlib import Path
 from typing import Any
 
@@ -50,7 +50,7 @@ def table(found: Sweep, *, plain: bool = True, exact: bool = False) -> Table:
         ]
         cells = [*[case.name] * named, *(column.cells[index] for column in columns), *figures]
         result = Cell(word, "good" if case.passed else "bad")
-        rows.append([*cells, result, Cell("; ".join(filter(None, remarks)), "")])
+        rows.append([*cells, result, "; ".join(filter(None, remarks))])
     headings = [*["variant"] * named, *(column.label for column in columns)]
     headings += [*(display.label(text, si) for text, si in found.units.items()), "result", "remarks"]
     return Table(headings, rows, figures=int(named), shown=60)
@@ -100,6 +100,16 @@ def _inert(cell: str) -> str:
     return cell
 
 
+def _with_footnotes(full: Table) -> tuple[Table, list[str]]:
+    """A page has no room for the remarks beside the figures, and most of them repeat."""
+    numbers: dict[str, int] = {}
+    rows = []
+    for row, (*_, remark) in zip(full.rows, texts(full), strict=True):
+        rows.append([*row[:-1], str(numbers.setdefault(remark, len(numbers) + 1)) if remark else ""])
+    footnotes = [f"{number}: {remark}" for remark, number in numbers.items()]
+    return replace(full, headings=[*full.headings[:-1], "note"], rows=rows), footnotes
+
+
 def write_sweep(
     found: Sweep, folder: Path, *, facts: list[str], changes: Mapping[str, Any], **heading: str
 ) -> None:
@@ -108,6 +118,7 @@ def write_sweep(
     charts = plots.charts(found.cases, found.units, found.drawn, Display(found.document))
     with replacing(folder / "sweep.svg") as draft:
         write_page("charts.svg", draft, charts=charts)
+    cases, remarks = _with_footnotes(table(found, plain=False))
     with replacing(folder / "sweep.html") as draft:
         write_page(
             "sweep.html",
@@ -116,7 +127,8 @@ def write_sweep(
             facts=[*facts, tally(found)],
             charts=charts,
             spread=spread(found, plain=False),
-            table=table(found, plain=False),
+            table=cases,
+            remarks=remarks,
             changes=Table(
                 ["for", "changes"], [[name, written(each) or "none"] for name, each in changes.items()]
             ),

@@ -1,12 +1,13 @@
 """A sweep's measures against what varies."""
 
+import itertools
 from collections.abc import Collection, Iterator, Mapping, Sequence
 from typing import NamedTuple
 
 import numpy as np
 
 from plantsim.studies.charts import COLOURS, Chart, Line, pen
-from plantsim.studies.display import Display
+from plantsim.studies.display import Display, listed
 from plantsim.studies.report.histories import signal_kind
 from plantsim.studies.report.inputs import written
 from plantsim.studies.sweeps.case import Case
@@ -62,30 +63,67 @@ def charts(
 ) -> list[Chart]:
     """The first field that varies is the x axis, and each combination of the others has a line."""
     varying = [field for field in cases[0].settings if len({str(case.settings[field]) for case in cases}) > 1]
-    found = list(_cumulative(cases, units, drawn, display)) if drawn else []
     if drawn:
-        cases = cases[:: -(-len(cases) // _MOST_DOTS)]
-    for field in drawn or varying[:1] or [""]:
-        x = column(cases, field) if field else _categories("variant", [case.name for case in cases])
-        places = dict(zip(map(id, cases), x.numbers, strict=True))
-        groups = grouped(cases, drawn or [field]) if field else {"": list(cases)}
-        for texts in _together(units, alone=len(groups) > 1 or bool(drawn)):
-            si, lines = units[texts[0]], []
-            for index, (text, (label, group)) in enumerate((t, g) for t in texts for g in groups.items()):
-                group = sorted(group, key=lambda case: places[id(case)])
-                lines.append(
-                    Line(
-                        "" if len(groups) > 2 * len(COLOURS) else label or text * (len(texts) > 1),
-                        [places[id(case)] for case in group],
-                        display.convert(np.array([case.measures.get(text, np.nan) for case in group]), si),
-                        *pen(index),
-                        style="dots" if drawn or x.categories else "both",
-                        hollow=[not case.passed for case in group],
-                    )
-                )
-            title = texts[0] if len(texts) == 1 else _quantity(texts[0]).replace("_", " ").capitalize()
-            found.append(Chart(title, x.label, display.symbol(si), lines, categories=x.categories))
-    return found
+        # A measure that no draw moves would only fill the page.
+        units = {
+            text: si for text, si in units.items() if len({c.measures.get(text) for c in cases}) > 1
+        } or units
+        some = cases[:: -(-len(cases) // _MOST_DOTS)]
+        scatters = (
+            _chart(some, field, drawn, {text: si}, display) for text, si in units.items() for field in drawn
+        )
+        return [*_cumulative(cases, units, drawn, display), *scatters]
+    field = varying[0] if varying else ""
+    several_lines = bool(field) and len(grouped(cases, [field])) > 1
+    return [
+        _along(cases, together, display)
+        if not field and len({Measure.read(text).signal for text in together}) > 1
+        else _chart(cases, field, (), together, display)
+        for together in _together(units, alone=several_lines)
+    ]
+
+
+def _chart(
+    cases: Sequence[Case], field: str, drawn: Sequence[str], units: Mapping[str, str], display: Display
+) -> Chart:
+    """Measures of one quantity against a field, or without one against the variants."""
+    x = column(cases, field) if field else _categories("variant", [case.name for case in cases])
+    places = dict(zip(map(id, cases), x.numbers, strict=True))
+    groups = grouped(cases, drawn or [field]) if field else {"": list(cases)}
+    lines = []
+    for index, (text, (label, members)) in enumerate(itertools.product(units, groups.items())):
+        group = sorted(members, key=lambda case: places[id(case)])
+        lines.append(
+            Line(
+                "" if len(groups) > 2 * len(COLOURS) else label or text * (len(units) > 1),
+                [places[id(case)] for case in group],
+                display.convert(np.array([case.measures.get(text, np.nan) for case in group]), units[text]),
+                *pen(index),
+                style="dots" if drawn or x.categories else "both",
+                hollow=[not case.passed for case in group],
+            )
+        )
+    return Chart(_title(units), x.label, display.symbol(units[text]), lines, categories=x.categories)
+
+
+def _along(cases: Sequence[Case], units: Mapping[str, str], display: Display) -> Chart:
+    """One quantity from place to place, with a line for each variant and statistic."""
+    measures, si = [Measure.read(text) for text in units], next(iter(units.values()))
+    signals = list(dict.fromkeys(measure.signal for measure in measures))
+    statistics = list(dict.fromkeys(measure.statistic for measure in measures))
+    lines = []
+    for (index, case), statistic in itertools.product(enumerate(cases), statistics):
+        values = np.array([case.measures.get(str(Measure(statistic, signal)), np.nan) for signal in signals])
+        label, hollow = case.name * (statistic == statistics[0]), [not case.passed] * len(signals)
+        lines.append(
+            Line(label, range(len(signals)), display.convert(values, si), *pen(index), "both", hollow)
+        )
+    return Chart(f"{_title(units)}: {listed(statistics)}", "", display.symbol(si), lines, categories=signals)
+
+
+def _title(measures: Collection[str]) -> str:
+    first = next(iter(measures))
+    return first if len(measures) == 1 else _quantity(first).replace("_", " ").capitalize()
 
 
 def _quantity(text: str) -> str:
@@ -93,11 +131,11 @@ def _quantity(text: str) -> str:
     return "time" if statistic.startswith("time") else signal_kind(signal)
 
 
-def _together(units: Mapping[str, str], alone: bool) -> list[list[str]]:
+def _together(units: Mapping[str, str], alone: bool) -> list[dict[str, str]]:
     """Measures of one quantity share a chart, unless each has several lines."""
-    kinds: dict[str, list[str]] = {}
+    kinds: dict[str, dict[str, str]] = {}
     for text in units:
-        kinds.setdefault(text if alone else _quantity(text) + units[text], []).append(text)
+        kinds.setdefault(text if alone else _quantity(text) + units[text], {})[text] = units[text]
     return list(kinds.values())
 
 

@@ -197,12 +197,13 @@ def _best(search: _Search, measure: str, sign: int, seed: int) -> tuple[Case | N
         vectorized=True,
     ).x
     simplex = np.vstack([start, start + 0.03 * np.eye(count) * np.where(start > 0.5, -1, 1)])
+    options: Any = {"maxfev": polishing, "initial_simplex": simplex, "xatol": 1e-4, "fatol": np.inf}
     optimize.minimize(
         lambda point: cost(search.run([point])[0]),
         start,
         method="Nelder-Mead",
         bounds=bounds,
-        options={"maxfev": polishing, "initial_simplex": simplex, "xatol": 1e-4, "fatol": np.inf},
+        options=options,
     )
     point, best = min(search.tried.values(), key=lambda each: cost(each[1]))
     ends = [field for field, share in zip(search.ranges, point, strict=True) if not 0.005 < share < 0.995]

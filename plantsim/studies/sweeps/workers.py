@@ -34,7 +34,7 @@ class Local:
 
     def run(self, job: str, cases: Sequence[str]) -> Iterator[tuple[int, Case]]:
         """Each case's index and outcome, as they finish."""
-        if self._workers == 1 or (len(cases) == 1 and not self._pool):
+        if self._workers == 1:
             yield from ((index, run_case(job, settings)) for index, settings in enumerate(cases))
             return
         waiting, suspects = deque(range(len(cases))), deque[int]()
@@ -118,12 +118,14 @@ class Cluster:
             ) from None
         self._dask: Any = distributed
         self._address = address
+        try:  # a client that is given a malformed address hangs as it is cleaned up
+            distributed.comm.get_address_host_port(address)
+        except (ValueError, NotImplementedError):
+            raise StudyError(
+                f"'{address}' is not the address of a scheduler, such as tcp://host:8786"
+            ) from None
         try:
             self._client = distributed.Client(address, timeout=_CONNECT, set_as_default=False)
-        except ValueError as error:
-            raise StudyError(
-                f"'{address}' is not the address of a scheduler, such as tcp://host:8786: {error}"
-            ) from None
         except OSError:
             raise WorkerError(f"no Dask scheduler answers at {address}") from None
         if not self._client.nthreads():

@@ -1,9 +1,11 @@
 import dataclasses
 import html
 import re
+from contextlib import suppress
 
 import pytest
 from playwright.sync_api import sync_playwright
+from random_networks import random_network
 from study_plants import RISE, line, mesh
 
 import plantsim
@@ -63,6 +65,8 @@ def test_what_was_not_checked_or_is_doubtful_is_said(report):
     text = report(plantsim.run(line(**{"equipment.main.profile": [["800 m", "52 m"]]})))
     assert "No column separation, but the pressure falls below the atmosphere's" in text
     assert "No design pressure is given Not checked" in text
+    grazing = line(**{"equipment.main.profile": [["800 m", "58 m"]]})
+    assert "The water column all but separates" in report(plantsim.run(grazing))
     rising = line(**{"events.0.over": "20 s", "duration": "2 s"})
     assert "The highest pressure comes at the very end" in report(plantsim.run(rising))
 
@@ -101,6 +105,30 @@ def test_a_network_is_drawn_from_its_source_to_its_worst_pipe(report):
     text = report(results)
     assert "All 61 pipes" in text
     assert all(text.count(f" {pipe} ") >= 3 for pipe in results.envelopes)  # results, grid and settings
+
+
+@pytest.mark.parametrize("seed", range(12))
+def test_any_plant_gets_a_report_with_its_true_extremes(seed, report):
+    events = [{"at": "0.1 s", "set": "mains.power", "to": False}]
+    for attempt in range(100 * seed, 100 * seed + 100):
+        with suppress(plantsim.ScenarioError):
+            results = plantsim.run(
+                from_document({"format": 1, "duration": "1 s", "events": events, **random_network(attempt)})
+            )
+            break
+    assert not re.search(r"\b(nan|inf)\b", report(results))
+    for pipe in results.envelopes:
+        assert peaks.pressures(results, pipe, "max").max() <= peaks.peak(results, "max").pressure + 1
+        assert peaks.pressures(results, pipe, "min").min() >= peaks.peak(results, "min").pressure - 1
+
+
+def test_a_description_keeps_its_list(tmp_path):
+    description = "Two\nlines.\n- One\n- Two.\nThe end"
+    write_report(plantsim.run(line(description=description)), tmp_path / "a.html")
+    found = re.findall(
+        r"<(p|li)>(.*?)</", (tmp_path / "a.html").read_text("utf-8").partition("The case")[2], re.DOTALL
+    )
+    assert found[:4] == [("p", "Two\nlines."), ("li", "One"), ("li", "Two."), ("p", "The end")]
 
 
 def test_in_a_browser_it_fetches_nothing_fits_and_keeps_text_as_text(tmp_path, program):

@@ -47,6 +47,17 @@ def test_several_fields_patterns_variants_and_fixed_values():
     )
 
 
+def test_variants_are_drawn_from_place_to_place(tmp_path):
+    sweep(variants={"stiff": {}, "soft": {SPEED: "0.5 x"}}, measure=["max(lake.head)", *HEAD], out=tmp_path)
+    plot = ElementTree.parse(tmp_path / "sweep.svg")
+    assert {"stiff", "soft", "lake.head", "end.head"} < {text.text for text in plot.findall(".//{*}text")}
+    stiff, soft = (
+        [float(p.split(",")[1]) for p in each.get("points").split()]
+        for each in plot.findall(".//{*}polyline")
+    )
+    assert stiff[0] - stiff[1] == pytest.approx(2 * (soft[0] - soft[1]), abs=0.3)
+
+
 def test_measures():
     texts = ["min(pressure)", "max(head)", "time_of_max(end.head)", "final(V1.position)", "min(m*.flow)"]
     [case] = sweep({"events.0.over": ["1.95 s"]}, measure=texts)

@@ -13,7 +13,7 @@ from distributed import Client
 from study_plants import line
 
 from plantsim.control import registry
-from plantsim.studies.sweeps import WorkerError, sweep, workers
+from plantsim.studies.sweeps import StudyError, WorkerError, sweep, workers
 
 VARY = {"equipment.main.wave_speed": "uniform(400, 1200 m/s)", "events.0.over": "-1, 1, 5 s"}
 CONTROLLER = """
@@ -138,6 +138,11 @@ def test_a_cluster_gives_the_local_results_also_when_a_worker_is_killed(cluster,
     assert (tmp_path / "killed" / "sweep.csv").read_bytes() == (tmp_path / "local" / "sweep.csv").read_bytes()
     with pytest.raises(WorkerError, match="lost the scheduler"):
         sweep(**options | {"samples": 50}, scheduler=address, progress=killing(scheduler))
+
+
+def test_a_malformed_address():
+    with pytest.raises(StudyError, match="not the address of a scheduler"):
+        sweep(line(), VARY, scheduler="tcp://127.0.0.1:port")
 
 
 def test_a_scheduler_that_is_not_there(monkeypatch):
