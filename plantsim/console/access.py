@@ -1,6 +1,5 @@
 """Who may use the console: tokens, and checks against pages of other sites."""
 
-import ipaddress
 import os
 import secrets
 import socket
@@ -11,6 +10,8 @@ from urllib.parse import urlsplit
 from starlette.datastructures import Headers
 from starlette.responses import JSONResponse
 from starlette.types import ASGIApp, Message, Receive, Scope, Send
+
+from plantsim.live.sockets import is_loopback
 
 Role = Literal["operator", "instructor"]
 MAX_BODY = 16_384  # bytes
@@ -32,18 +33,9 @@ class Tokens:
         )
 
     def role(self, token: str) -> Role | None:
-        for role, wanted in (("instructor", self.instructor), ("operator", self.operator)):
-            if secrets.compare_digest(token.encode(), wanted.encode()):
-                return "instructor" if role == "instructor" else "operator"
-        return None
-
-
-def is_loopback(host: str) -> bool:
-    try:
-        address = ipaddress.ip_address(host)
-    except ValueError:
-        return host.lower() == "localhost"
-    return (getattr(address, "ipv4_mapped", None) or address).is_loopback
+        if secrets.compare_digest(token.encode(), self.instructor.encode()):
+            return "instructor"
+        return "operator" if secrets.compare_digest(token.encode(), self.operator.encode()) else None
 
 
 def host_name(text: str) -> str:

@@ -7,15 +7,16 @@ from urllib.parse import quote
 
 import platformdirs
 from fastapi import Depends, FastAPI
+from fastapi.exceptions import RequestValidationError
 from fastapi.responses import FileResponse
 from fastapi.staticfiles import StaticFiles
 
 from plantsim.console import description, instructor_routes, operator_routes
-from plantsim.console.access import Guard, Role, Tokens, is_loopback
+from plantsim.console.access import Guard, Role, Tokens
 from plantsim.console.feed import Feed
 from plantsim.console.shelf import Shelf
 from plantsim.console.station import Station
-from plantsim.console.wire import Json
+from plantsim.console.wire import Json, refuse_request
 from plantsim.live import sockets
 from plantsim.live.pacer import Pacer
 from plantsim.simulation import SnapshotError
@@ -46,7 +47,7 @@ class Console:
                 pacer.pause()
                 pacer.pause_at(scenario.duration)
         # A proxy on this machine brings strangers to loopback, and it is what --allow-host is for.
-        tokens = Tokens(exposed=bool(allowed_hosts) or not is_loopback(host))
+        tokens = Tokens(exposed=bool(allowed_hosts) or not sockets.is_loopback(host))
         self.instructor_token = tokens.instructor
         self._host, self._allowed_hosts = host, allowed_hosts
         self._station = Station(pacer, Feed(pacer), tokens, assessment)
@@ -68,6 +69,7 @@ class Console:
         station = self._station
         mimetypes.add_type("text/javascript", ".js")  # the Windows registry may say otherwise
         app.add_middleware(Guard, host=self._host, allowed_hosts=self._allowed_hosts)
+        app.add_exception_handler(RequestValidationError, refuse_request)
         app.add_exception_handler(SnapshotError, instructor_routes.refuse_snapshot)
         app.include_router(operator_routes.plant_routes(station, self._descriptions), prefix="/api")
         app.include_router(operator_routes.exercise_routes(station), prefix="/api/exercise")
@@ -79,7 +81,7 @@ class Console:
             app.include_router(
                 router, prefix="/api/instructor", dependencies=[Depends(station.instructor_only)]
             )
-        app.add_api_route("/", lambda: FileResponse(STATIC / "index.html"), methods=["GET", "HEAD"])
+        app.add_route("/", lambda request: FileResponse(STATIC / "index.html"))
         app.mount("/static", StaticFiles(directory=STATIC))
 
     def links(self, port: int) -> dict[str, str]:

@@ -146,7 +146,8 @@ def _alarms(scenario: Scenario) -> tuple[Json, Json]:
 
 def _faults(name: str, scenario: Scenario) -> Json:
     """Each kind with the unit of its size, and the factor and offset that turn that into SI."""
-    sensor, found = scenario.sensors.get(name), {}
+    sensor = scenario.sensors.get(name)
+    found: Json = {}
     for kind, fault in scenario.faults[name].items():
         found[kind] = {"description": fault.description.replace("`", ""), "unit": None}
         if fault.unit is not None:

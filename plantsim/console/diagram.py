@@ -2,7 +2,7 @@
 
 import math
 from collections import deque
-from collections.abc import Callable, Mapping
+from collections.abc import Callable, Container, Mapping
 from typing import Any
 
 from plantsim.console import graph
@@ -34,10 +34,12 @@ class Diagram:
         self._board, self._neighbours = Board(), graph.neighbours_of(scenario.network)
         self._places = dict(scenario.layout.places)
         self._square = True
+        self._kinds: dict[str, str] = {name: node.type for name, node in self._network.nodes.items()}
+        self._kinds |= {name: each.type for name, each in self._network.equipment.items()}
         self._docked: dict[str, list[str]] = {}
         for name, sensor in scenario.sensors.items():
             pump, _, quantity = sensor.measures.rpartition(".")
-            on_pump = quantity in ("speed", "flow") and self._network.devices[pump].type == "pump"
+            on_pump = quantity in ("speed", "flow") and self._kinds[pump] == "pump"
             if on_pump and self._place(name).at is None and len(self._docked.setdefault(pump, [])) < 2:
                 self._docked[pump].append(name)
         self._draw()
@@ -63,30 +65,44 @@ class Diagram:
         }
 
     def _draw(self) -> None:
+        """What has a place comes before what needs room, and what is attached after its host."""
         network, scenario = self._network, self._scenario
         wanted = self._arrange()
         docked = {name for names in self._docked.values() for name in names}
-        kinds: dict[str, str] = {name: device.type for name, device in network.devices.items()}
-        kinds |= {name: "sensor" for name in scenario.sensors if name not in docked}
-        kinds |= dict.fromkeys(scenario.controllers, "controller")
-        for name, kind in kinds.items():
+        kinds = self._kinds | {name: "sensor" for name in scenario.sensors if name not in docked}
+        for name, kind in (kinds | dict.fromkeys(scenario.controllers, "controller")).items():
             self.symbols[name] = self._symbol(name, kind)
             if self._place(name).at and name not in network.links:
                 self._board.take(self.symbols[name].footprint)
-        self._draw_nodes(wanted)
-        for name in sorted(network.links, key=lambda name: kinds[name] == "pipe"):
-            self._draw_link(self.symbols[name], network.links[name])
-        # What is attached comes after its host, and what has a place before what needs room.
         fittings = {name: each for name, each in network.equipment.items() if isinstance(each, Fitting)}
         hosts = {name: fittings[name].at for name in sorted(fittings, key=lambda name: fittings[name].hosted)}
         hosts |= {name: owner(s.measures) for name, s in scenario.sensors.items() if name not in docked}
-        self._label([name for name in (*network.links, *network.nodes) if kinds[name] not in _PLAIN])
-        for name, host in hosts.items():
-            self._attach(self.symbols[name], self.symbols[host])
+        needs = {name: [link.from_, link.to] for name, link in network.links.items()}
+        placed = {name for name in network.nodes if self._place(name).at}
+        for name, before in (needs | {name: [host] for name, host in hosts.items()}).items():
+            if name in self._places and placed.issuperset(before) and (name in needs or self._place(name).at):
+                placed.add(name)
+        self._draw_part(placed, hosts)
+        self._draw_nodes(wanted)
+        self._draw_part(kinds.keys() - placed, hosts)
         for name, controller in scenario.controllers.items():
             outputs = [owner(wire.name) for wire in controller.wires() if wire.output]
             self._settle(self.symbols[name], self.symbols[(*outputs, graph.source(network))[0]].box.centre)
-        self._label([name for name in network.devices if kinds[name] in _PLAIN])
+        self._label(
+            [name for name in network.devices if kinds[name] in _PLAIN and not self._place(name).label]
+        )
+
+    def _draw_part(self, names: Container[str], hosts: Mapping[str, str]) -> None:
+        """The names of pipes and junctions wait for what room is left, unless the layout gives their side."""
+        network, kinds = self._network, self._kinds
+        links = [name for name in network.links if name in names]
+        for name in sorted(links, key=lambda name: kinds[name] == "pipe"):
+            self._draw_link(self.symbols[name], network.links[name])
+        drawn = [*links, *(name for name in network.nodes if name in names)]
+        self._label([name for name in drawn if kinds[name] not in _PLAIN or self._place(name).label])
+        for name, host in hosts.items():
+            if name in names:
+                self._attach(self.symbols[name], self.symbols[host])
 
     def _place(self, name: str) -> Placement:
         return self._places.get(name, _UNPLACED)
@@ -152,7 +168,9 @@ class Diagram:
         twins = self._neighbours[link.from_][link.to]
         at = place.at
         if not (at or place.via) and (symbol.kind != "pipe" or symbol.name != twins[0]):
-            self._settle(symbol, _abreast(start.centre, end.centre, twins.index(symbol.name)))
+            # It may come to lie at any angle.
+            margin = 0.5 + (symbol.box.width - symbol.box.height) / 2
+            self._settle(symbol, _abreast(start.centre, end.centre, twins.index(symbol.name)), margin)
             at = symbol.box.centre
         between = list(place.via) or ([at] if at else [])
         points = [start.port((*between, end.centre)[0]), *between, end.port((start.centre, *between)[-1])]

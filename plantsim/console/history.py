@@ -18,6 +18,8 @@ class _Tier:
 
     def __init__(self, width: float, rows: int, series: int) -> None:
         self.width, self.count, self.first = width, 0, 0
+        self.forgotten = -math.inf
+        """The time up to which its rows have been written over."""
         self.times = np.zeros(rows)
         self.rows = np.zeros((rows, 3, series), dtype=np.float32)
 
@@ -30,9 +32,11 @@ class _Tier:
             np.fmin(row[_LOW], sample[_LOW], out=row[_LOW])
             np.fmax(row[_HIGH], sample[_HIGH], out=row[_HIGH])
         else:
-            self.times[self.count % size], self.rows[self.count % size] = time, sample
+            place = self.count % size
+            if self.count - self.first == size:
+                self.first, self.forgotten = self.first + 1, self.times[place]
+            self.times[place], self.rows[place] = time, sample
             self.count += 1
-            self.first = max(self.first, self.count - size)
 
     def _slot(self, time: float) -> int:
         return math.ceil(time / self.width - 1e-6)
@@ -40,14 +44,9 @@ class _Tier:
     def order(self) -> NDArray[Any]:
         return np.arange(self.first, self.count) % len(self.times)
 
-    def reaches(self, time: float) -> bool:
-        """Whether it has forgotten nothing since then."""
-        return self.first == 0 or (
-            self.count > self.first and self.times[self.first % len(self.times)] <= time
-        )
-
     def cut(self, time: float) -> None:
         self.count = self.first + int(np.searchsorted(self.times[self.order()], time, side="right"))
+        self.forgotten = min(self.forgotten, time)
 
 
 class History:
@@ -76,11 +75,14 @@ class History:
     ) -> tuple[NDArray[Any], NDArray[Any]]:
         """About `points` times or fewer, and by series its values, lowest and highest at them."""
         with self._lock:
-            tier = next((tier for tier in self._tiers if tier.reaches(start)), self._tiers[-1])
+            tier = next((tier for tier in self._tiers if tier.forgotten <= start), self._tiers[-1])
             order = tier.order()
             first, last = np.searchsorted(tier.times[order], (start, end), side="right")
             order = order[max(first - 1, 0) : last]
-            times, rows = tier.times[order], tier.rows[np.ix_(order, range(3), series)]
+            times, rows = (
+                tier.times[order],
+                tier.rows[np.ix_(order, np.arange(3), np.array(series, dtype=int))],
+            )
         if len(times) > points:
             # Stretches are fixed in time, so that a trend does not shimmer as it scrolls.
             starts = np.flatnonzero(np.diff(np.floor(times * points / (end - start)), prepend=-np.inf))

@@ -18,7 +18,7 @@ Positions = dict[str, Point]
 
 
 def schematic(network: Network) -> Positions | None:
-    """The places of the nodes and links, or None if the plant is too large or its links go round in a circle."""
+    """The places of the nodes and links; None if the plant is too large, or its links lead in a circle."""
     if len(network.nodes) > MAX_NODES:
         return None
     return _tree(network) or _rows(network)
@@ -32,7 +32,7 @@ def _lengths(network: Network) -> dict[str, float]:
     }
     own = {"pipe": 8.0, "pump": 8.0, "condenser": 9.0}
     return {
-        name: own.get(link.type, 5.0) + ends[link.from_] + ends[link.to]
+        name: own.get(network.equipment[name].type, 5.0) + ends[link.from_] + ends[link.to]
         for name, link in network.links.items()
     }
 
@@ -74,7 +74,7 @@ def _rows(network: Network) -> Positions | None:
         across = _columns(network)
     except graphlib.CycleError:
         return None
-    links = network.links
+    links, lengths = network.links, _lengths(network)
     rows: dict[str, int] = {}
     positions: Positions = {}
     taken: list[tuple[int, float, float]] = []
@@ -97,10 +97,9 @@ def _rows(network: Network) -> Positions | None:
         for name in way:
             start, end = across[links[name].from_], across[links[name].to]
             stops = sorted({start, end, *(x for x in uprights if start < x < end)})
-            positions[name] = (
-                sum(max(itertools.pairwise(stops), key=lambda gap: gap[1] - gap[0])) / 2,
-                row * _ROW,
-            )
+            widest = max(itertools.pairwise(stops), key=lambda gap: gap[1] - gap[0])
+            room = lengths[name] / 2
+            positions[name] = (min(max(sum(widest) / 2, start + room), end - room), row * _ROW)
         waiting -= set(way)
     return positions | {name: (across[name], row * _ROW) for name, row in rows.items()}
 
