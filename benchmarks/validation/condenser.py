@@ -83,7 +83,7 @@ def scaled(found: float | None, factor: float, offset: float = 0.0) -> float | N
 
 
 def shown(found: float | None) -> str:
-    return "outside the sweep" if found is None else f"{found:.3g}"
+    return "none" if found is None else f"{found:.3g}"
 
 
 def results(name: str, changes: Changes | None = None) -> plantsim.Results:
@@ -140,9 +140,9 @@ def long_intake(changes: Changes | None) -> float | None:
 
 def geometry_rows() -> list[Row]:
     ours, heavy = geometry(), geometry(heavier())
-    causes = [f"The inertia is assumed. With twice as much the threshold is {shown(each)}." for each in heavy]
+    causes = [f"The inertia is assumed. The threshold with twice as much: {shown(each)}." for each in heavy]
     upper, tight = (long_intake(changes) for changes in (None, TIGHT))
-    far = f"None up to 800. With four times the valve's loss, the first in the sweep is {shown(tight)}."
+    far = f"Cause not found. The first up to 800 with four times the valve's loss: {shown(tight)}."
     spiking = max(swept("height"), key=lambda case: case.measures["max(outlet_box_a.head)"])
     return [
         limit("Separates with an intake L/D below", 22.5, ours[0], "", causes[0]),

@@ -182,6 +182,9 @@ def _best(search: _Search, measure: str, sign: int, seed: int) -> tuple[Case | N
     def generation(points: Array) -> Any:
         return np.array([cost(case) for case in search.run(points.T)])
 
+    def single(point: Any) -> float:
+        return cost(search.run([point])[0])
+
     count, polishing = len(search.ranges), search.runs // 6
     bounds = optimize.Bounds(np.zeros(count), np.ones(count))
     members = max(min(8, search.runs // (6 * count)), 2)
@@ -198,13 +201,7 @@ def _best(search: _Search, measure: str, sign: int, seed: int) -> tuple[Case | N
     ).x
     simplex = np.vstack([start, start + 0.03 * np.eye(count) * np.where(start > 0.5, -1, 1)])
     options: Any = {"maxfev": polishing, "initial_simplex": simplex, "xatol": 1e-4, "fatol": np.inf}
-    optimize.minimize(
-        lambda point: cost(search.run([point])[0]),
-        start,
-        method="Nelder-Mead",
-        bounds=bounds,
-        options=options,
-    )
+    optimize.minimize(single, start, method="Nelder-Mead", bounds=bounds, options=options)
     point, best = min(search.tried.values(), key=lambda each: cost(each[1]))
     ends = [field for field, share in zip(search.ranges, point, strict=True) if not 0.005 < share < 0.995]
     notes = [f"{field} is at an end of its range, so a wider range may do better." for field in ends]
