@@ -8,7 +8,7 @@ That explicit form needs no division and conserves water exactly, but is unstabl
 whatever of s exceeds a twentieth of B is taken at the new flow instead.
 """
 
-from .lanes import WIDTH, higher, leading, least, load, lower, most, spread, store
+from .lanes import WIDTH, higher, leading, least, load, lower, most, spread, store, total
 from .memory import Record, compiled, floats, inlined, view
 from .nodes import NEAR_VAPOUR, solve_point
 from .records import UNLIMITED, NodeState, Plan, Plant, Step
@@ -29,7 +29,8 @@ class PipeModel(Record):
     gentle_flow: float  # up to this, friction is wholly explicit
     lag: float  # the part of a step by which the pipe is longer than its reaches
     gas: float  # free gas per point, as for a node
-    unsteady: float  # k B / 2, for Brunone's slope k / (2 g) × acceleration
+    weights: int  # with unsteady friction, two vectors: what each term keeps in a step, and what it gains
+    memory: int  # those terms, a vector for each point
 
 
 class PipeEnd(Record):
@@ -125,7 +126,7 @@ def _sweep_in_detail(pipe: PipeModel, state: PipeState, plant: Plant, step: Step
     drag = floats(step, plant.drags + pipe.first)
     elevation = floats(plant, plant.elevations + pipe.first)
     lowest, highest, cavities, parted = UNLIMITED, -UNLIMITED, 0.0, 0
-    head_behind, behind, state.fastest = head[0], flow[0], 0.0
+    head_behind, behind, state.fastest = head[0] - drag[0], flow[0], 0.0
     for i in range(1, pipe.reaches):
         ahead = flow[i + 1] + taken[i + 1]
         from_behind, plus_impedance = carry(pipe, behind)
@@ -137,15 +138,13 @@ def _sweep_in_detail(pipe: PipeModel, state: PipeState, plant: Plant, step: Step
         h, volume, leak = solve_point(
             supply, plus_admittance + minus_admittance, elevation[i], hole, pipe.gas, plant.vapour, step.dt
         )
+        before = flow[i] + taken[i] / 2
         taken[i] = leak + (void[i] - volume) * step.rate
         void[i] = volume
         head_behind = head[i] - drag[i]
         q = (h - minus) * minus_admittance
-        if pipe.unsteady > 0:
-            entering = q + taken[i]
-            drag[i] = pipe.unsteady * _acceleration(
-                entering - behind, q - ahead, entering + q + behind + ahead
-            )
+        if pipe.weights:
+            drag[i] = _remember(pipe, i, q + taken[i] / 2 - before, plant, step)
         behind = flow[i]
         head[i], flow[i] = h, q
         state.fastest = max(state.fastest, abs(q))
@@ -162,11 +161,12 @@ def _sweep_in_detail(pipe: PipeModel, state: PipeState, plant: Plant, step: Step
 
 
 @compiled
-def _acceleration(along_plus: float, along_minus: float, flow: float) -> float:
-    """(∂Q/∂t + a sign(Q) |∂Q/∂x|) dt, Vítkovský's form, from the change in Q along each characteristic."""
-    spread = abs(along_plus - along_minus)
-    sign = flow / (abs(flow) + 0.01 * spread + 1e-30)  # smooth, so that rounding cannot pick a direction
-    return (along_plus + along_minus + sign * spread) / 2
+def _remember(pipe: PipeModel, point: int, change: float, plant: Plant, step: Step) -> float:
+    """Adds a change of flow to a point's history, and gives the head that unsteady friction now takes."""
+    weights, memory = floats(plant, pipe.weights), floats(step, pipe.memory)
+    terms = load(memory, point * WIDTH) * load(weights, 0) + spread(change) * load(weights, WIDTH)
+    store(memory, point * WIDTH, terms)
+    return total(terms)
 
 
 @compiled
@@ -194,7 +194,7 @@ def sweep_pipes(plan: Plan, plant: Plant, step: Step) -> None:
         ahead, behind = flow[1], flow[last]
         minus, plus = head[1], head[last]
         rough = max(state.fastest, max(abs(flow[0]), abs(flow[pipe.reaches]))) > pipe.gentle_flow
-        detailed = rough or state.parted != 0 or state.hole + pipe.gas + pipe.unsteady > 0
+        detailed = rough or state.parted != 0 or state.hole + pipe.gas > 0 or pipe.weights != 0
         if detailed:
             ahead += floats(step, plant.taken + pipe.first)[1]
             drag = floats(step, plant.drags + pipe.first)
@@ -230,8 +230,12 @@ def close_pipes(plan: Plan, plant: Plant, step: Step) -> None:
         head[0] = upstream.head
         head[pipe.reaches] = downstream.head
         state.flow = (upstream.head - state.upstream.head) * state.upstream.admittance
-        flow[0] = state.flow
-        flow[pipe.reaches] = (state.downstream.head - downstream.head) * state.downstream.admittance
+        leaving = (state.downstream.head - downstream.head) * state.downstream.admittance
+        if pipe.weights:
+            drag = floats(step, plant.drags + pipe.first)
+            drag[0] = _remember(pipe, 0, state.flow - flow[0], plant, step)
+            drag[pipe.reaches] = _remember(pipe, pipe.reaches, leaving - flow[pipe.reaches], plant, step)
+        flow[0], flow[pipe.reaches] = state.flow, leaving
         state.pressure_min = min(state.lowest * plant.weight, min(upstream.pressure, downstream.pressure))
         state.pressure_max = max(state.highest * plant.weight, max(upstream.pressure, downstream.pressure))
         state.cavity_volume = state.interior_cavities + upstream.cavity_volume + downstream.cavity_volume

@@ -3,7 +3,11 @@
 import math
 from collections.abc import Callable
 
+import numpy as np
+
 from plantsim.units import GRAVITY
+
+from .memory import Floats
 
 
 def rough_pipe_factor(velocity: float, diameter: float, roughness: float, viscosity: float) -> float:
@@ -31,7 +35,21 @@ def two_term_fit(factor: Callable[[float], float], velocity: float) -> tuple[flo
     return viscous, at_first - viscous / first
 
 
-def brunone_coefficient(reynolds: float) -> float:
-    """k = √C* / 2, with Vardy's C*: 0.00476 if laminar, else 7.41 / Re^log10(14.3 / Re^0.05)."""
-    decay = 0.00476 if reynolds < 2000 else 7.41 / reynolds ** math.log10(14.3 / reynolds**0.05)
-    return math.sqrt(decay) / 2
+def unsteady_weights(reynolds: float, step: float, terms: int) -> tuple[Floats, Floats]:
+    """Unsteady friction's memory as decaying terms: what each keeps in a step, and what it gains.
+
+    A change of velocity adds the slope 16 ν/(g D²) ΔV W(τ), where τ = 4 ν t/D² is the time since, and
+    W = exp(−τ/C*) / (2 √(π τ)) is Vardy and Brown's function for smooth pipes. `step` is one step of τ.
+    Since 1/√(π τ) = ∫ exp(−s τ) / (π √s) ds, the trapezoid rule in log s turns W into a sum of exponentials.
+    """
+    shear_decay = 0.00476 if reynolds < 2000 else 7.41 / reynolds ** math.log10(14.3 / reynolds**0.05)
+    slowest = min(0.1 / shear_decay, 0.01 / step)
+    logs, spacing = np.linspace(math.log(slowest), math.log(4 / step), terms, retstep=True)
+    weights = spacing * np.exp(logs / 2) / math.tau
+    weights[0] /= 1 - math.exp(-spacing / 2)  # it stands for all slower terms too
+    rates = (np.exp(logs) + 1 / shear_decay) * step
+    gains = weights * -np.expm1(-rates) / rates
+    # The quickest term takes whatever is missing from W's mean over the first step.
+    first = math.sqrt(shear_decay) / 2 * math.erf(math.sqrt(step / shear_decay)) / step
+    gains[-1] += first - gains.sum()
+    return np.exp(-rates), gains

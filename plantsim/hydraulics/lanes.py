@@ -52,6 +52,10 @@ def leading(count: int, then: Lanes, otherwise: Lanes) -> Lanes:
     raise NotImplementedError
 
 
+def total(values: Lanes) -> float:
+    raise NotImplementedError
+
+
 def least(values: Lanes) -> float:
     raise NotImplementedError
 

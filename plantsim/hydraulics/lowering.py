@@ -75,6 +75,10 @@ def _teach_lanes() -> None:
     def where_below(builder: Any, value: Any, limit: Any, *choices: Any) -> Any:
         return builder.select(builder.fcmp_ordered("<", value, limit), *choices)
 
+    def total(builder: Any, values: Any) -> Any:
+        parts = [builder.extract_element(values, _INDEX(lane)) for lane in range(lanes.WIDTH)]
+        return functools.reduce(functools.partial(builder.fadd, flags=("reassoc", "nsz")), parts)
+
     def arithmetic(name: str) -> Callable[..., Any]:
         return lambda builder, *args: getattr(builder, name)(*args, flags=("contract",))
 
@@ -87,6 +91,7 @@ def _teach_lanes() -> None:
     define(lanes.higher, two, vector, intrinsic("maxnum"))
     define(lanes.least, one, types.float64, intrinsic("vector.reduce.fmin", ir.DoubleType()))
     define(lanes.most, one, types.float64, intrinsic("vector.reduce.fmax", ir.DoubleType()))
+    define(lanes.total, one, types.float64, total)
     define(lanes.spread, (types.float64,), vector, spread)
     define(lanes.load, place, vector, load)
     define(lanes.store, (*place, vector), types.none, store)

@@ -19,6 +19,6 @@ class SolverSettings(Settings):
     gas_fraction: Annotated[float, Field(gt=0, le=0.05)] = 1e-7
     """With `cavitation: gas`, the share of the volume that is free gas at atmospheric pressure."""
     friction: Literal["steady", "unsteady"] = "steady"
-    """`unsteady` adds Brunone's acceleration term, with Vardy's coefficient for the steady flow."""
+    """`unsteady` adds Vardy and Brown's convolution term, at the steady flow's Reynolds number."""
     wave_speed_tolerance: Annotated[Fraction, between("1", "0 %", "100 %", "a tolerance")] = 0.01
     """How far a wave speed may be adjusted to fit the grid. Beyond that the pipe is interpolated."""

@@ -11,7 +11,7 @@ from plantsim.units import GRAVITY
 from .characteristics import EXPLICIT_FRICTION, PipeModel, PipeState, carry
 from .devices import conduit as rigid
 from .devices.conduit import Conduit
-from .friction import brunone_coefficient
+from .friction import unsteady_weights
 from .grid import MAX_POINTS, Grid, divide
 from .lanes import WIDTH, padded
 from .memory import Floats, Record, view
@@ -108,6 +108,9 @@ class Pipework:
         pipe.first, pipe.reaches, pipe.lag = self._points, grid.reaches, grid.lag
         pipe.impedance = grid.used_wave_speed / (GRAVITY * laid.conduit.area)
         pipe.admittance = 1 / pipe.impedance
+        if self._assembly.network.solver.friction == "unsteady":
+            pipe.weights = self._assembly.model.reserve(2 * WIDTH)
+            pipe.memory = self._assembly.state.reserve(WIDTH * (grid.reaches + 1), f"memory {name}")
         self._points += padded(grid.reaches + 1)
         for array in _ARRAYS:
             self._assembly.state.blocks[f"{array} {name}"] = (
@@ -157,9 +160,12 @@ class Pipework:
             self.points(pipe, plant.voids)[1:-1] = pipe.gas / (
                 np.maximum(above[1:-1] - plant.vapour, 0) + GAS_OFFSET
             )
-        if assembly.network.solver.friction == "unsteady":
-            reynolds = abs(branch.flow) / laid.conduit.area * laid.conduit.bore / assembly.fluid.viscosity
-            pipe.unsteady = brunone_coefficient(reynolds) * pipe.impedance / 2
+        if pipe.weights:
+            bore, viscosity = laid.conduit.bore, assembly.fluid.viscosity
+            reynolds = abs(branch.flow) / laid.conduit.area * bore / viscosity
+            step = 4 * viscosity * assembly.time_step / bore**2
+            kept, gains = unsteady_weights(reynolds, step, WIDTH)
+            assembly.model.floats[pipe.weights :][: 2 * WIDTH] = *kept, *(4 * step * pipe.impedance * gains)
         for pipe_end, head, sign in ((state.upstream, heads[1], -1), (state.downstream, heads[-2], 1)):
             carried, pipe_end.last_impedance = carry(pipe, branch.flow)
             pipe_end.last_head = head + sign * carried
