@@ -6,7 +6,7 @@ description: |
   The valve protects its own place: the pipe on either side of it still falls below the atmosphere.
 
 equipment:
-  AV1: {type: air_valve, at: ridge, inflow_diameter: 100 mm, outflow_diameter: 10 mm}
+  AV1: {type: air_valve, at: ridge, inflow_diameter: 100 mm, outflow_diameter: 4 mm}
 
 expect:
   - {name: The bare line separates, after: not bare-pump.running, within: 10 s, then: bare-main.cavity_volume > 0 m3}

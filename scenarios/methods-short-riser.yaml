@@ -9,7 +9,7 @@ nodes:
   sump: {type: reservoir, head: 1 m}
   discharge: {type: junction}
   header: {type: junction}
-  basin: {type: reservoir, head: 98 m, elevation: 90 m}
+  basin: {type: reservoir, head: 98 m, elevation: 60 m}
   bare-discharge: {type: junction}
   bare-header: {type: junction}
 

@@ -1,5 +1,7 @@
 """Small networks for the solver's tests, written as in a scenario file and run without the control loop."""
 
+import math
+
 import numpy as np
 import yaml
 from pydantic import TypeAdapter
@@ -40,6 +42,9 @@ class Rig(Solver):
     def now(self, signal):
         return self.values[self.index[signal]]
 
+    def at(self, signal, time):
+        return self[signal][round(time / self.time_step)]
+
     @property
     def times(self):
         return np.arange(len(self._rows_so_far[0])) * self.time_step
@@ -47,3 +52,43 @@ class Rig(Solver):
     @property
     def kinds(self):
         return {(alert.name, alert.kind) for alert in self.alerts}
+
+
+G = 9.80665
+WATER = {"density": "1000 kg/m3", "vapour_pressure": "0.02 bara"}
+WEIGHT = 1000 * G
+VAPOUR_HEAD = (2000 - 101325) / WEIGHT
+AREA = math.pi / 4 * 0.5**2
+IMPEDANCE = 1000 / (G * AREA)
+
+
+def pipe(upstream, downstream, **changes):
+    """A frictionless kilometre of 500 mm pipe, which a wave crosses in a second."""
+    settings = {"length": "1000 m", "diameter": "500 mm", "wave_speed": "1000 m/s", "friction_factor": 0}
+    merged = {"type": "pipe", "from": upstream, "to": downstream} | settings | changes
+    return {key: value for key, value in merged.items() if value is not None}
+
+
+def link(kind, upstream, downstream, **settings):
+    return {"type": kind, "from": upstream, "to": downstream} | settings
+
+
+def plant(nodes, equipment, step="0.01 s", **solver):
+    """A rig of 1,000 kg/m3 water. A node is its settings, a reservoir's head, or None for a junction."""
+
+    def node(given):
+        if isinstance(given, int | float):
+            return {"type": "reservoir", "head": f"{given} m"}
+        return {"type": "junction"} | (given or {})
+
+    nodes = {name: node(given) for name, given in nodes.items()}
+    return Rig(
+        {"fluid": WATER, "nodes": nodes, "equipment": equipment, "solver": {"time_step": step} | solver}
+    )
+
+
+def line(fittings=None, *, head=100, flow=0.1, step="0.01 s", **solver):
+    """A lake, one pipe, and a demand at `end`, where the fittings stand."""
+    nodes = {"lake": head, "end": {"demand": f"{flow} m3/s"}}
+    placed = {name: {"at": "end"} | settings for name, settings in (fittings or {}).items()}
+    return plant(nodes, {"main": pipe("lake", "end")} | placed, step, **solver)

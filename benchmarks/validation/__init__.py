@@ -31,9 +31,9 @@ class Row:
     def agrees(self) -> bool | None:
         """None for a row that is given only for comparison."""
         if isinstance(self.published, tuple) and not isinstance(self.ours, str):
-            return self.published[0] <= self.ours <= self.published[1]
+            return bool(self.published[0] <= self.ours <= self.published[1])
         if self.aim is not None and self.difference is not None:
-            return abs(self.difference) <= self.aim
+            return bool(abs(self.difference) <= self.aim)
         return self.met
 
 

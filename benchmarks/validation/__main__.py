@@ -2,14 +2,15 @@
 
 import re
 from pathlib import Path
-from textwrap import fill
+from textwrap import TextWrapper
 
 from matplotlib.figure import Figure
 
-from . import Case, Row, condenser, oscillations, pump_trips, separation, textbook, time_step
+from . import Case, Row, condenser, formulas, oscillations, pump_trips, separation, textbook, time_step
 
 DOCS = Path(__file__).parents[2] / "docs"
-MODULES = (textbook, pump_trips, separation, oscillations, time_step, condenser)
+fill = TextWrapper(110, break_on_hyphens=False).fill
+MODULES = (textbook, pump_trips, separation, oscillations, time_step, condenser, formulas)
 
 
 def number(value: float | tuple[float, float] | str, unit: str) -> str:
@@ -39,9 +40,9 @@ def anchor(case: Case) -> str:
 
 def section(case: Case) -> list[str]:
     heading = "| quantity | reference | plantsim | difference | aim | result |\n" + "| --- " * 6 + "|"
-    parts = [f"## {case.title}", fill(case.about, 110), "\n".join([heading, *map(line, case.rows)])]
+    parts = [f"## {case.title}", fill(case.about), "\n".join([heading, *map(line, case.rows)])]
     if case.findings:
-        parts.append(fill(case.findings, 110))
+        parts.append(fill(case.findings))
     if case.plot:
         figure = Figure(figsize=(8, 3.4), layout="constrained")
         case.plot(figure)
@@ -54,10 +55,7 @@ def overview(cases: list[Case]) -> str:
     lines = ["| case | met | missed |", "| --- | --- | --- |"]
     for case in cases:
         verdicts = [row.agrees for row in case.rows]
-        met, missed = (
-            sum(v is not None and bool(v) for v in verdicts),
-            sum(v is not None and not v for v in verdicts),
-        )
+        met, missed = verdicts.count(True), verdicts.count(False)
         lines.append(f"| [{case.title}](#{anchor(case)}) | {met} | {missed} |")
     return "\n".join(lines)
 
@@ -72,7 +70,7 @@ def main() -> None:
         "`python -m benchmarks.validation` runs every case and writes this page. The fire-water plant is "
         "checked on [its own page](fire-water.md), and [the method](method.md) says what is not modelled."
     )
-    parts = ["# Validation", fill(introduction, 110), overview(cases)]
+    parts = ["# Validation", fill(introduction), overview(cases)]
     parts += [part for case in cases for part in section(case)]
     (DOCS / "validation.md").write_text("\n\n".join(parts) + "\n", encoding="utf-8")
 

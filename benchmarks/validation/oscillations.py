@@ -1,4 +1,4 @@
-"""Slow swings against the rigid-column equations, integrated with scipy and sharing no code with the solver."""
+"""Slow swings against the rigid-column equations, integrated with scipy."""
 
 import math
 from collections.abc import Callable

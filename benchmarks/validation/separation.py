@@ -67,8 +67,10 @@ def rows_of(label: str, model: dict[str, str]) -> list[Row]:
 
 def cause(row: Row, model: dict[str, str]) -> str:
     if row.unit == "ms":
-        return "Brunone's model takes too much from the column on its way back. Released air is not modelled."
-    return "Short spikes from cavities along the pipe are damped less than in the rig."
+        return "Air that comes out of solution would prolong the cavity, and is not modelled."
+    if "first" in row.quantity:
+        return "The trace reads about 20 kPa low: it lies below zero while the cavity is open."
+    return "The spikes of collapsing cavities are damped less than in the rig."
 
 
 def cases() -> list[Case]:
@@ -91,8 +93,8 @@ def cases() -> list[Case]:
 
     about = (
         "Bergant and Simpson (1999): 37.23 m of 22.1 mm copper pipe, rising 2.05 m to a valve that shuts in "
-        f"9 ms. Assumed: a smooth pipe, an even closure, {REACHES} reaches, a gas fraction of 10⁻⁷ and Vardy's "
-        "coefficient. Pressures are absolute. The measured trace was digitised by the authors of RTHYM-MOC, "
+        f"9 ms. Assumed: a smooth pipe, an even closure, {REACHES} reaches, a gas fraction of 10⁻⁷ and Vardy "
+        "and Brown's weighting function. Pressures are absolute. The measured trace was digitised by the authors of RTHYM-MOC, "
         "and is good to about 25 kPa and 5 ms."
     )
     findings = (
