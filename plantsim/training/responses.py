@@ -24,7 +24,7 @@ def responses(events: Iterable[Event], scenario: Scenario) -> tuple[Response, ..
     found: list[Response] = []
     latest: dict[str, Response] = {}
     for event in events:
-        if is_annunciation(event):
+        if is_annunciation(event) and event.name in scenario.alarms:  # a snapshot may have had others
             latest[event.name] = Response(event.name, event.time)
             found.append(latest[event.name])
         elif event.kind == "alarm" and event.value in ("normal", "returned_unacknowledged"):

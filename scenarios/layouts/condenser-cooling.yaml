@@ -3,7 +3,7 @@ trends: [PT-301, FT-305, FT-306, PT-305]
 profile: [intake, casing1, inlet_box_a, outfall]
 places:
   intake: {at: [1.6, 12.4], size: [3, 18], label: below}
-  LT-301: {at: [7.4, 1.2], via: [[1.6, 1.2]], caption: Sea level}
+  LT-301: {at: [13.6, 1], via: [[1.6, 1]], caption: Sea level}
   P1: {at: [7.4, 4.7], label: below}
   casing1: {at: [10.4, 4.7], label: none}
   V1: {at: [13.4, 4.7], label: below}

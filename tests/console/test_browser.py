@@ -13,7 +13,7 @@ SIZES = [(1366, 768), (1920, 1080)]
 MISFITS = """() => {
   const seen = (selector) => [...document.querySelectorAll(selector)]
     .filter((each) => each.checkVisibility() && each.textContent && each.getBoundingClientRect().width);
-  const spilt = seen("html, body, .title-bar, .alarm-bar, .toolbar, .card, .scroll, h1, button, button > span, figcaption")
+  const spilt = seen("body, header, .alarm-bar, footer, .card, .scroll, h1, button, button > *, figcaption")
     .filter((each) => each.scrollWidth > each.clientWidth + 1
       || (!each.matches(".scroll, h1, span") && each.scrollHeight > each.clientHeight + 1));
   const texts = seen(".diagram text, .grade text").filter((text) => !text.closest(".priority, .fault-mark"));
@@ -148,6 +148,9 @@ def test_a_newcomer_cuts_the_power_with_one_click_and_sees_the_wave(visit, tmp_p
         expect(page.get_by_role("region", name="Alarm banner")).to_contain_text("Mains power has failed")
         expect(page.locator('.item[data-name="PT-101"]')).to_have_attribute("data-priority", "high")
         expect(head).not_to_have_attribute("d", steady)
+        button(page, "Replay the cut in slow motion").click()
+        expect(page.locator(".run-state")).to_have_text("Running 0.2×")
+        expect(page.locator(".event-list li", has_text="Mains power has failed")).to_have_count(1)
     expect(page.locator(".trouble")).to_contain_text("Connection lost")
     expect(page.locator(".run-state")).to_have_text("No link")
 
@@ -266,6 +269,7 @@ def test_nothing_overlaps_or_is_cut_off_on_a_laptop_or_a_projector(bench, visit,
     plant.run(2)
     page = visit(plant.instructor.link)
     expect(page.locator(".grade text").first).to_be_visible()
+    expect(page.locator(".diagram")).not_to_contain_text("…")
     check_fit(page)
     plant.instructor.do("event", set="mains.power", to=False)
     plant.run(30, frames=10)

@@ -119,7 +119,9 @@ def test_response_times_run_from_each_coming_of_an_alarm():
         simulation.command(*command.split())
     simulation.advance(5)
     first, second = assessment.debrief().responses
-    assert (first.time, first.acknowledged, first.acted, first.returned) == pytest.approx((5, 5, 10, 15), abs=0.11)
+    assert (first.time, first.acknowledged, first.acted, first.returned) == pytest.approx(
+        (5, 5, 10, 15), abs=0.11
+    )
     assert second == Response("XA-1", 25.1)
 
 

@@ -26,26 +26,43 @@ const stateOf = (alarm) => STATES[alarm.state] ?? `Shelved until ${clock(alarm.s
 /** The standing alarms that pass a test, in a narrow column. */
 export function alarmList(wanted = () => true) {
   const element = h("ul.alarm-list");
-  const fill = rows(element, (alarm) => alarm.name, (first) => {
-    const detail = h("small");
-    const label = `Acknowledge ${first.name}`;
-    const button = h("button.square", { onclick: () => acknowledge(first), "aria-label": label, title: label }, icon("tick"));
-    const row = h("li", { "data-priority": first.priority }, badge(first.priority),
-      h("div", {}, h("span", {}, first.message), detail), button);
-    const update = (alarm) => {
-      set(row, "data-state", alarm.state);
-      say(detail, `${clock(alarm.raised)} · ${alarm.name}${alarm.active ? "" : " · returned"}`);
-      show(button, unacknowledged(alarm));
-    };
-    return { element: row, update };
-  });
+  const fill = rows(
+    element,
+    (alarm) => alarm.name,
+    (first) => {
+      const detail = h("small");
+      const label = `Acknowledge ${first.name}`;
+      const button = h(
+        "button.square",
+        { onclick: () => acknowledge(first), "aria-label": label, title: label },
+        icon("tick"),
+      );
+      const row = h(
+        "li",
+        { "data-priority": first.priority },
+        badge(first.priority),
+        h("div", {}, h("span", {}, first.message), detail),
+        button,
+      );
+      const update = (alarm) => {
+        set(row, "data-state", alarm.state);
+        say(detail, `${clock(alarm.raised)} · ${alarm.name}${alarm.active ? "" : " · returned"}`);
+        show(button, unacknowledged(alarm));
+      };
+      return { element: row, update };
+    },
+  );
   return { element, update: () => fill(store.alarms.filter(wanted)) };
 }
 
 function shelver(name) {
   const longest = store.plant.alarms[name].max_shelve;
   const spans = [...SHELVES.filter((seconds) => seconds < longest), longest];
-  const choice = h("select", { "aria-label": `Time to shelve ${name} for` }, options(spans.map((s) => [s, span(s)])));
+  const choice = h(
+    "select",
+    { "aria-label": `Time to shelve ${name} for` },
+    options(spans.map((s) => [s, span(s)])),
+  );
   choice.selectedIndex = Math.min(1, spans.length - 1);
   const shelve = () => told(command(`${name}.shelve`, Number(choice.value)));
   return longest > 0 && [h("button", { onclick: shelve, "aria-label": `Shelve ${name}` }, "Shelve"), choice];
@@ -53,9 +70,16 @@ function shelver(name) {
 
 function alarmRow(first, actions) {
   const [time, state, order] = [h("td.number"), h("td.state"), h("span.chip", {}, "First out")];
-  const element = h("tr", { "data-priority": first.priority },
-    h("td", {}, badge(first.priority)), time, h("td.name", {}, first.name),
-    h("td.wide", {}, first.message, " ", order), state, h("td", {}, h(".actions", {}, actions)));
+  const element = h(
+    "tr",
+    { "data-priority": first.priority },
+    h("td", {}, badge(first.priority)),
+    time,
+    h("td.name", {}, first.name),
+    h("td.wide", {}, first.message, " ", order),
+    state,
+    h("td", {}, h(".actions", {}, actions)),
+  );
   const update = (alarm) => {
     set(element, "data-state", alarm.state);
     say(time, alarm.raised === null ? "" : clock(alarm.raised, 1));
@@ -66,7 +90,11 @@ function alarmRow(first, actions) {
 }
 
 function standingRow(first) {
-  const button = h("button", { onclick: () => acknowledge(first), "aria-label": `Acknowledge ${first.name}` }, "Acknowledge");
+  const button = h(
+    "button",
+    { onclick: () => acknowledge(first), "aria-label": `Acknowledge ${first.name}` },
+    "Acknowledge",
+  );
   const row = alarmRow(first, [button, shelver(first.name)]);
   const update = (alarm) => {
     row.update(alarm);
@@ -76,7 +104,10 @@ function standingRow(first) {
 }
 
 function asideRow(first) {
-  const [target, label] = { shelved: ["shelve", "Unshelve"], out_of_service: ["out_of_service", "Return to service"] }[first.state] ?? [];
+  const [target, label] =
+    { shelved: ["shelve", "Unshelve"], out_of_service: ["out_of_service", "Return to service"] }[
+      first.state
+    ] ?? [];
   const onclick = () => told(command(`${first.name}.${target}`, 0));
   return alarmRow(first, target && h("button", { onclick, "aria-label": `${label} ${first.name}` }, label));
 }
@@ -85,10 +116,17 @@ export function alarmsView() {
   const headings = ["", "Raised", "Alarm", "Message", "State", ""];
   const [standing, aside] = [h("tbody"), h("tbody")];
   const list = (title, body, none) =>
-    card(title, null, h(".scroll.alarm-table", { tabindex: 0 }, table(headings, body), h("p.none", {}, none)));
-  const element = h(".view.alarms-view", {},
+    card(
+      title,
+      null,
+      h(".scroll.alarm-table", { tabindex: 0 }, table(headings, body), h("p.none", {}, none)),
+    );
+  const element = h(
+    ".view.alarms-view",
+    {},
     list("Standing alarms", standing, "No alarm stands."),
-    list("Shelved, suppressed and out of service", aside, "None."));
+    list("Shelved, suppressed and out of service", aside, "None."),
+  );
   const fillStanding = rows(standing, (alarm) => alarm.name, standingRow);
   const fillAside = rows(aside, (alarm) => `${alarm.name} ${alarm.state}`, asideRow);
 

@@ -62,7 +62,9 @@ export function paced(load, gap) {
     if (busy) return;
     busy = true;
     // The frames tell of a lost connection, and the next one brings another try.
-    const done = load().catch((error) => error instanceof Refusal || error.name.match(/Type|Timeout/) || reportError(error));
+    const done = load().catch(
+      (error) => error instanceof Refusal || error.name.match(/Type|Timeout/) || reportError(error),
+    );
     await Promise.all([done, new Promise((resolve) => setTimeout(resolve, gap))]);
     busy = false;
     if (again) call();

@@ -23,16 +23,27 @@ function label(symbol, centre) {
   const box = pixels(symbol.label);
   const side = { left: 1, right: -1 }[symbol.side] ?? 0;
   const state = symbol.has_state && svg("text.state");
-  const readings = symbol.readings.map((name) => [store.plant.tags[name], svg("text.reading"), svg("text.true-value.truth")]);
+  const readings = symbol.readings.map((name) => [
+    store.plant.tags[name],
+    svg("text.reading"),
+    svg("text.true-value.truth"),
+  ]);
   const names = symbol.texts.map((text, i) => svg(i ? "text.caption" : "text.name", {}, text));
   const lines = [...names, state].filter(Boolean);
-  const place = (line, row, column = 0) => set(line, "transform", `translate(${column * COLUMN} ${(row + 0.76) * LINE})`);
+  const place = (line, row, column = 0) =>
+    set(line, "transform", `translate(${column * COLUMN} ${(row + 0.76) * LINE})`);
   lines.forEach((line, row) => place(line, row));
   const first = (-(readings.length - 1) * (1 + side)) / 2;
-  readings.forEach(([, ...pair], i) => pair.forEach((line, row) => place(line, lines.length + row, first + i)));
+  readings.forEach(([, ...pair], i) =>
+    pair.forEach((line, row) => place(line, lines.length + row, first + i)),
+  );
   const [x, y] = [box.x + (side * box.width) / 2 - centre.x, box.y - box.height / 2 - centre.y];
-  const element = svg("g.label", { transform: `translate(${x} ${y})`, "data-side": symbol.side },
-    lines, readings.map(([, ...pair]) => pair));
+  const element = svg(
+    "g.label",
+    { transform: `translate(${x} ${y})`, "data-side": symbol.side },
+    lines,
+    readings.map(([, ...pair]) => pair),
+  );
 
   function update(word) {
     if (state) say(state, word);
@@ -59,13 +70,24 @@ function item(symbol) {
   const alarmMark = svg("g.alarm-mark", { transform: `translate(${width / 2 - 1} ${1 - height / 2})` });
   const faultMark = svg("g.fault-mark.truth", { transform: `translate(${1 - width / 2} ${1 - height / 2})` });
   const about = store.plant.tags[symbol.name]?.description ?? (symbol.caption || words(symbol.kind));
-  const element = svg("g.item", {
-    transform: `translate(${box.x} ${box.y})`, "data-kind": symbol.kind, "data-name": symbol.name,
-    role: "button", tabindex: -1, "aria-label": symbol.name, onclick: () => select(symbol.name),
-  },
+  const element = svg(
+    "g.item",
+    {
+      transform: `translate(${box.x} ${box.y})`,
+      "data-kind": symbol.kind,
+      "data-name": symbol.name,
+      role: "button",
+      tabindex: -1,
+      "aria-label": symbol.name,
+      onclick: () => select(symbol.name),
+    },
     svg("title", {}, `${symbol.name}: ${about}`),
     svg("rect.halo", { x: -width / 2, y: -height / 2, width, height, rx: 6 }),
-    drawn.element, text?.element, faultMark, alarmMark);
+    drawn.element,
+    text?.element,
+    faultMark,
+    alarmMark,
+  );
   const names = [symbol.name, ...symbol.readings];
   let shown;
 
@@ -91,8 +113,12 @@ function item(symbol) {
 
 function area([title, place]) {
   const { x, y, width, height } = pixels(place);
-  return svg("g.area", { transform: `translate(${x - width / 2} ${y - height / 2})` },
-    svg("rect", { width, height, rx: 8 }), svg("text", { x: 10, y: 17 }, title));
+  return svg(
+    "g.area",
+    { transform: `translate(${x - width / 2} ${y - height / 2})` },
+    svg("rect", { width, height, rx: 8 }),
+    svg("text", { x: 10, y: 17 }, title),
+  );
 }
 
 /** The nearest item in a direction, favouring those straight ahead. */
@@ -109,9 +135,17 @@ export function diagram() {
   const items = symbols.map(item);
   const wires = ["signal", "gas", "water", "pipe"].map((kind) => {
     const own = lines.filter((line) => line.kind === kind);
-    return svg(`path.line.${kind}-line`, { d: own.map((line) => `M${line.points.map((at) => at.map((n) => n * UNIT)).join("L")}`).join("") });
+    return svg(`path.line.${kind}-line`, {
+      d: own.map((line) => `M${line.points.map((at) => at.map((n) => n * UNIT)).join("L")}`).join(""),
+    });
   });
-  const drawing = svg("g", {}, Object.entries(areas).map(area), wires, items.map((each) => each.element));
+  const drawing = svg(
+    "g",
+    {},
+    Object.entries(areas).map(area),
+    wires,
+    items.map((each) => each.element),
+  );
   const canvas = svg("svg.diagram", { role: "group", "aria-label": "Process diagram", onkeydown }, drawing);
   const view = viewport(canvas, drawing, pixels(bounds));
   // The diagram is one stop for the Tab key, and the arrows move within it.
@@ -143,24 +177,49 @@ export function diagram() {
 
   const find = (name) => items.find((each) => each.names.includes(name));
   const element = h(".diagram-frame", {}, canvas);
-  return { element, update, view, tools: tools(view, items, (name) => focus(find(name))), focus: (name) => focus(find(name)) };
+  return {
+    element,
+    update,
+    view,
+    tools: tools(view, items, (name) => focus(find(name))),
+    focus: (name) => focus(find(name)),
+  };
 }
 
 function tools(view, items, focus) {
   const names = items.flatMap((each) => each.names);
-  const search = h("input.find", { type: "search", list: "symbol-names", placeholder: "Find", "aria-label": "Find on the diagram" });
+  const search = h("input.find", {
+    type: "search",
+    list: "symbol-names",
+    placeholder: "Find",
+    "aria-label": "Find on the diagram",
+  });
   const find = () => {
     const sought = search.value.trim().toLowerCase();
-    const name = names.find((each) => each.toLowerCase() === sought) ?? names.find((each) => each.toLowerCase().includes(sought));
+    const name =
+      names.find((each) => each.toLowerCase() === sought) ??
+      names.find((each) => each.toLowerCase().includes(sought));
     if (!sought || !name) return;
     search.value = "";
     focus(name);
     select(name);
   };
-  const button = (name, text, onclick) => h("button.square", { type: "button", onclick, "aria-label": text, title: text }, icon(name));
-  return form("tools", find,
-    search, h("datalist", { id: "symbol-names" }, options(names.map((name) => [name, ""]))),
-    [["minus", "Zoom out", () => view.zoom(1 / 1.5)], ["plus", "Zoom in", () => view.zoom(1.5)], ["fit", "Show all", view.fit],
-      ["tall", "Hide or show the charts", (event) => event.target.closest(".overview").classList.toggle("tall")],
-    ].map((each) => button(...each)));
+  const button = (name, text, onclick) =>
+    h("button.square", { type: "button", onclick, "aria-label": text, title: text }, icon(name));
+  return form(
+    "tools",
+    find,
+    search,
+    h("datalist", { id: "symbol-names" }, options(names.map((name) => [name, ""]))),
+    [
+      ["minus", "Zoom out", () => view.zoom(1 / 1.5)],
+      ["plus", "Zoom in", () => view.zoom(1.5)],
+      ["fit", "Show all", view.fit],
+      [
+        "tall",
+        "Hide or show the charts",
+        (event) => event.target.closest(".overview").classList.toggle("tall"),
+      ],
+    ].map((each) => button(...each)),
+  );
 }

@@ -63,13 +63,19 @@ export function card(title, extras, ...body) {
 }
 
 export function table(headings, body) {
-  const head = h("tr", {}, headings.map((text) => h("th", { scope: "col" }, text)));
+  const head = h(
+    "tr",
+    {},
+    headings.map((text) => h("th", { scope: "col" }, text)),
+  );
   return h("table", {}, h("thead", {}, head), body);
 }
 
 /** A row of buttons of which one is pressed. `choices` are [value, label]. */
 export function segments(label, choices, choose) {
-  const buttons = choices.map(([value, text]) => h("button", { type: "button", onclick: () => choose(value) }, text));
+  const buttons = choices.map(([value, text]) =>
+    h("button", { type: "button", onclick: () => choose(value) }, text),
+  );
   return {
     element: h(".segments", { role: "group", "aria-label": label }, buttons),
     update: (chosen) => buttons.forEach((button, i) => set(button, "aria-pressed", choices[i][0] === chosen)),
@@ -87,6 +93,11 @@ export function form(selector, submit, ...children) {
   return h(`form.${selector}`, { onsubmit }, children);
 }
 
-export const paragraphs = (text) => text.split(/\n\s*\n/).filter((part) => part.trim()).map((part) => h("p", {}, part));
+export const paragraphs = (text) =>
+  text
+    .split(/\n\s*\n/)
+    .filter((part) => part.trim())
+    .map((part) => h("p", {}, part));
 export const rem = () => parseFloat(getComputedStyle(document.documentElement).fontSize);
-export const colour = (name) => getComputedStyle(document.documentElement).getPropertyValue(`--${name}`).trim();
+export const colour = (name) =>
+  getComputedStyle(document.documentElement).getPropertyValue(`--${name}`).trim();

@@ -18,8 +18,9 @@ const KINDS = {
 };
 const ORIGINS = { local: "Console", remote: "MQTT", instructor: "Instructor" };
 
-export const isHidden = (event) => event.origin === "instructor" || ["alert", "expectation"].includes(event.kind);
-export const isRaised = (event) => event.kind === "alarm" && event.value === "unacknowledged";
+export const isHidden = (event) =>
+  event.origin === "instructor" || ["alert", "expectation"].includes(event.kind);
+const isRaised = (event) => event.kind === "alarm" && event.value === "unacknowledged";
 
 const FILTERS = {
   All: () => true,
@@ -29,21 +30,33 @@ const FILTERS = {
   Hidden: isHidden,
 };
 
-const mark = (event) => isRaised(event) && store.plant.alarms[event.name] && badge(store.plant.alarms[event.name].priority);
+const mark = (event) =>
+  isRaised(event) && store.plant.alarms[event.name] && badge(store.plant.alarms[event.name].priority);
 const traits = (event) => ({ "data-kind": event.kind, "data-hidden": isHidden(event) });
 
 export const EVENT_HEADINGS = ["Time", "", "Kind", "Name", "What happened", "From"];
 
 export const eventRow = (event) =>
-  h("tr.event", traits(event),
-    h("td.number", {}, clock(event.time, 1)), h("td", {}, mark(event)), h("td", {}, KINDS[event.kind] ?? event.kind),
-    h("td.name", {}, event.name), h("td.wide", {}, event.message), h("td", {}, ORIGINS[event.origin] ?? ""));
+  h(
+    "tr.event",
+    traits(event),
+    h("td.number", {}, clock(event.time, 1)),
+    h("td", {}, mark(event)),
+    h("td", {}, KINDS[event.kind] ?? event.kind),
+    h("td.name", {}, event.name),
+    h("td.wide", {}, event.message),
+    h("td", {}, ORIGINS[event.origin] ?? ""),
+  );
 
 /** The latest few, in a narrow column. */
 export function eventList() {
   const element = h("ul.event-list");
-  const fill = rows(element, (event) => event.key, (event) =>
-    h("li.event", traits(event), h("span.number", {}, clock(event.time)), h("span", {}, event.message)));
+  const fill = rows(
+    element,
+    (event) => event.key,
+    (event) =>
+      h("li.event", traits(event), h("span.number", {}, clock(event.time)), h("span", {}, event.message)),
+  );
   return { element, update: () => fill(store.events.slice(-30).reverse()) };
 }
 
@@ -52,18 +65,34 @@ export function eventsView() {
   const fill = rows(body, (event) => event.key, eventRow);
   let [filter, drawn] = ["All", null];
   const names = Object.keys(FILTERS).filter((name) => store.instructor || name !== "Hidden");
-  const kinds = segments("Kind of event", names.map((name) => [name, sentence(name)]), (name) => {
-    filter = name;
-    draw();
+  const kinds = segments(
+    "Kind of event",
+    names.map((name) => [name, sentence(name)]),
+    (name) => {
+      filter = name;
+      draw();
+    },
+  );
+  const search = h("input", {
+    type: "search",
+    placeholder: "Search",
+    "aria-label": "Search the events",
+    oninput: draw,
   });
-  const search = h("input", { type: "search", placeholder: "Search", "aria-label": "Search the events", oninput: draw });
-  const element = h(".view", {},
-    card("Event log", [search, kinds.element],
-      h(".scroll", { tabindex: 0 }, table(EVENT_HEADINGS, body), h("p.none", {}, "No events."))));
+  const element = h(
+    ".view",
+    {},
+    card(
+      "Event log",
+      [search, kinds.element],
+      h(".scroll", { tabindex: 0 }, table(EVENT_HEADINGS, body), h("p.none", {}, "No events.")),
+    ),
+  );
 
   function draw() {
     const sought = search.value.trim().toLowerCase();
-    const fits = (event) => FILTERS[filter](event) && `${event.name} ${event.message}`.toLowerCase().includes(sought);
+    const fits = (event) =>
+      FILTERS[filter](event) && `${event.name} ${event.message}`.toLowerCase().includes(sought);
     fill(store.events.filter(fits).reverse());
     kinds.update(filter);
     drawn = store.events;

@@ -22,7 +22,11 @@ const beginButton = () => h("button.primary", { onclick: begin }, icon("run"), "
 
 export function exerciseCard() {
   const { duration } = store.plant.exercise;
-  const [left, progress, start] = [h("span.muted.number"), h("progress", { max: duration, "aria-label": "Time gone" }), beginButton()];
+  const [left, progress, start] = [
+    h("span.muted.number"),
+    h("progress", { max: duration, "aria-label": "Time gone" }),
+    beginButton(),
+  ];
   const link = h("a", { href: "#exercise" });
   const element = card("Exercise", [left, link], h(".stack.padded", {}, progress, start));
 
@@ -39,12 +43,24 @@ export function exerciseCard() {
 function briefing() {
   const { title, exercise, description } = store.plant;
   const start = beginButton();
-  const terms = [["Lasts", span(exercise.duration)], ["Pass mark", `${Math.round(100 * exercise.pass_mark)} %`]];
-  const element = h("article.card.briefing", {},
-    h("h3", {}, "Briefing"), h("h2", {}, title), paragraphs(exercise.briefing),
-    h(".terms", {}, terms.map(([name, text]) => h("div", {}, h("h3", {}, name), h("b", {}, text)))),
+  const terms = [
+    ["Lasts", span(exercise.duration)],
+    ["Pass mark", `${Math.round(100 * exercise.pass_mark)} %`],
+  ];
+  const element = h(
+    "article.card.briefing",
+    {},
+    h("h3", {}, "Briefing"),
+    h("h2", {}, title),
+    paragraphs(exercise.briefing),
+    h(
+      ".terms",
+      {},
+      terms.map(([name, text]) => h("div", {}, h("h3", {}, name), h("b", {}, text))),
+    ),
     h(".buttons", {}, start, h("a", { href: "#overview" }, "See the plant")),
-    description && h(".truth.aside", {}, h("h3", {}, "For the instructor"), paragraphs(description)));
+    description && h(".truth.aside", {}, h("h3", {}, "For the instructor"), paragraphs(description)),
+  );
   return { element, update: () => show(start, phase() === "briefing") };
 }
 

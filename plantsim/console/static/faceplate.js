@@ -27,12 +27,19 @@ function fact(label, text, tag) {
 }
 
 function tagFact(tag, name) {
-  const label = tag.source === "sensor" ? link(tag.name, `${tag.name} ${tag.description}`) : tag.description || words(tag.name.slice(name.length + 1));
+  const label =
+    tag.source === "sensor"
+      ? link(tag.name, `${tag.name} ${tag.description}`)
+      : tag.description || words(tag.name.slice(name.length + 1));
   return fact(label, () => (quality(tag.name) === "bad" ? "BAD" : withUnit(tag, value(tag.name))), tag.name);
 }
 
 function facts(list) {
-  const element = h("dl", { hidden: !list.length }, list.map((each) => each.element));
+  const element = h(
+    "dl",
+    { hidden: !list.length },
+    list.map((each) => each.element),
+  );
   return live(element, () => list.forEach((each) => each.update()));
 }
 
@@ -47,34 +54,68 @@ function headline(text, condition) {
 function instrument(tag) {
   const track = bar(tag, 240);
   const trend = liveTrends([tag.name], () => ({ span: 120 }), { small: true });
-  const limits = tag.limits.map((limit) => fact(`${limit.alarm} ${limit.high ? "above" : "below"}`, () => withUnit(tag, limit.value)));
+  const limits = tag.limits.map((limit) =>
+    fact(`${limit.alarm} ${limit.high ? "above" : "below"}`, () => withUnit(tag, limit.value)),
+  );
   return [
-    headline(() => (quality(tag.name) === "bad" ? "Bad signal" : withUnit(tag, value(tag.name))), () => quality(tag.name)),
-    live(h("div", {}, svg("svg.wide-bar", { viewBox: "-4 -6 248 15" }, track.element),
-      h(".ends", {}, h("span", {}, brief(tag.low)), h("span", {}, `${brief(tag.high)} ${unit(tag.unit)}`))), track.update),
+    headline(
+      () => (quality(tag.name) === "bad" ? "Bad signal" : withUnit(tag, value(tag.name))),
+      () => quality(tag.name),
+    ),
+    live(
+      h(
+        "div",
+        {},
+        svg("svg.wide-bar", { viewBox: "-4 -6 248 15" }, track.element),
+        h(".ends", {}, h("span", {}, brief(tag.low)), h("span", {}, `${brief(tag.high)} ${unit(tag.unit)}`)),
+      ),
+      track.update,
+    ),
     trend,
-    facts([fact("Quality", () => words(quality(tag.name)), tag.name), fact("Measures", () => tag.owner), ...limits]),
+    facts([
+      fact("Quality", () => words(quality(tag.name)), tag.name),
+      fact("Measures", () => tag.owner),
+      ...limits,
+    ]),
   ];
 }
 
 function equipment(name, tell) {
   const { tags, targets, controllers } = store.plant;
-  const own = Object.values(tags).filter((tag) => tag.owner === name && !SUMMED_UP.includes(tag.name.slice(name.length + 1)));
+  const own = Object.values(tags).filter(
+    (tag) => tag.owner === name && !SUMMED_UP.includes(tag.name.slice(name.length + 1)),
+  );
   const read = (controllers[name]?.reads ?? []).map((each) => tags[each]);
-  const usage = name in store.frame.usage
-    ? [fact("Starts", () => String(store.frame.usage[name][0])), fact("Run time", () => clock(store.frame.usage[name][1]))]
-    : [];
+  const usage =
+    name in store.frame.usage
+      ? [
+          fact("Starts", () => String(store.frame.usage[name][0])),
+          fact("Run time", () => clock(store.frame.usage[name][1])),
+        ]
+      : [];
   const trended = [...own, ...read, tags[`${name}.position`]].find((tag) => tag?.kind === "analogue");
   const masters = Object.keys(controllers).filter((each) => controllers[each].drives.includes(name));
-  const mine = Object.values(targets).filter((target) => target.owner === name && !/\.(acknowledge|shelve|out_of_service)$/.test(target.name));
+  const mine = Object.values(targets).filter(
+    (target) => target.owner === name && !/\.(acknowledge|shelve|out_of_service)$/.test(target.name),
+  );
   return [
-    name in controllers && headline(() => words(value(`${name}.state`) ?? ""), () => null),
-    stateOf(name) && headline(() => stateOf(name)[1], () => stateOf(name)[0]),
+    name in controllers &&
+      headline(
+        () => words(value(`${name}.state`) ?? ""),
+        () => null,
+      ),
+    stateOf(name) &&
+      headline(
+        () => stateOf(name)[1],
+        () => stateOf(name)[0],
+      ),
     controls(mine, tell.tell),
-    ...masters.filter((each) => `${each}.mode` in targets).map((master) => {
-      const mode = controls([targets[`${master}.mode`]], tell.tell);
-      return live(h(".master", {}, h("span.muted", {}, "Under ", link(master)), mode.element), mode.update);
-    }),
+    ...masters
+      .filter((each) => `${each}.mode` in targets)
+      .map((master) => {
+        const mode = controls([targets[`${master}.mode`]], tell.tell);
+        return live(h(".master", {}, h("span.muted", {}, "Under ", link(master)), mode.element), mode.update);
+      }),
     tell,
     facts([...new Set([...own, ...read])].map((tag) => tagFact(tag, name)).concat(usage)),
     trended && !store.instructor && liveTrends([trended.name], () => ({ span: 120 }), { small: true }),
@@ -83,10 +124,16 @@ function equipment(name, tell) {
 
 function truth(name) {
   const list = h("div");
-  const fill = rows(list, (signal) => signal.name, (first) => {
-    const shown = h("dd");
-    return live(h("dl", {}, h("dt", {}, words(first.name)), shown), (signal) => say(shown, `${brief(signal.value)} ${unit(signal.unit)}`));
-  });
+  const fill = rows(
+    list,
+    (signal) => signal.name,
+    (first) => {
+      const shown = h("dd");
+      return live(h("dl", {}, h("dt", {}, words(first.name)), shown), (signal) =>
+        say(shown, `${brief(signal.value)} ${unit(signal.unit)}`),
+      );
+    },
+  );
   const tag = store.plant.tags[name];
   return live(h(".truth.true-values", {}, section("True values", list)), () => {
     const { signals, tags } = store.frame.truth;
@@ -98,19 +145,42 @@ function truth(name) {
 export function faceplate(name, close) {
   const { tags, controllers, diagram, faults = {} } = store.plant;
   const symbol = diagram.symbols.find((each) => each.name === name);
-  const kind = () => [words(controllers[name]?.type ?? symbol.kind), controllers[name]?.description || symbol.caption];
-  const about = tags[name]?.description ?? kind().filter(Boolean).join(" · ");
+  const kind = () =>
+    [words(controllers[name]?.type ?? symbol.kind), symbol.caption].filter(Boolean).join(" · ");
+  const about = (tags[name] ?? controllers[name])?.description || kind();
   const parts = name in tags ? instrument(tags[name]) : equipment(name, replyLine());
-  parts.push(alarmList((alarm) => store.plant.alarms[alarm.name].symbol === name || alarm.name.startsWith(`${name}.`)));
+  parts.push(
+    alarmList((alarm) => store.plant.alarms[alarm.name].symbol === name || alarm.name.startsWith(`${name}.`)),
+  );
   if (name in faults) {
     const standing = faultList((fault) => fault.name === name);
     parts.push(live(h(".truth", {}, section("Faults", faultForm(name), standing.element)), standing.update));
   }
   if (store.instructor && !(name in controllers)) parts.push(truth(name));
   const shown = parts.filter(Boolean);
-  const element = h("section.card.faceplate", { role: "dialog", "aria-label": `Faceplate ${name}`, tabindex: -1 },
-    h("header", {}, h("div", {}, h("h2", {}, name), h("span.muted", {}, about)),
-      h("button.square", { onclick: close, "aria-label": "Close the faceplate", title: "Esc" }, icon("close"))),
-    h(".scroll.stack", {}, shown.map((part) => part.element)));
-  return { name, element, update: () => shown.forEach((part) => part.update?.()), close: () => shown.forEach((part) => part.close?.()) };
+  const element = h(
+    "section.card.faceplate",
+    { role: "dialog", "aria-label": `Faceplate ${name}`, tabindex: -1 },
+    h(
+      "header",
+      {},
+      h("div", {}, h("h2", {}, name), h("span.muted", {}, about)),
+      h(
+        "button.square",
+        { onclick: close, "aria-label": "Close the faceplate", title: "Esc" },
+        icon("close"),
+      ),
+    ),
+    h(
+      ".scroll.stack",
+      {},
+      shown.map((part) => part.element),
+    ),
+  );
+  return {
+    name,
+    element,
+    update: () => shown.forEach((part) => part.update?.()),
+    close: () => shown.forEach((part) => part.close?.()),
+  };
 }

@@ -11,18 +11,30 @@ const sizeOf = ({ scale: [factor, offset] }, value) => brief((value - offset) / 
 function targetChoice() {
   const { faults, diagram, tags } = store.plant;
   const kinds = Object.fromEntries(diagram.symbols.map((symbol) => [symbol.name, symbol.kind]));
-  const groupOf = (name) => (name in tags ? "Instruments" : { junction: "Nodes", pipe: "Pipes" }[kinds[name]] ?? (kinds[name] ? "Equipment" : "Link"));
+  const groupOf = (name) =>
+    name in tags
+      ? "Instruments"
+      : ({ junction: "Nodes", pipe: "Pipes" }[kinds[name]] ?? (kinds[name] ? "Equipment" : "Link"));
   const groups = Map.groupBy(Object.keys(faults), groupOf);
-  const text = (name) => `${name} · ${tags[name]?.description ?? words(kinds[name] ?? "the link to the broker")}`;
-  return h("select", {}, ["Equipment", "Instruments", "Pipes", "Nodes", "Link"].filter((label) => groups.has(label)).map((label) =>
-    h("optgroup", { label }, options(groups.get(label).map((name) => [name, text(name)])))));
+  const text = (name) =>
+    `${name} · ${tags[name]?.description ?? words(kinds[name] ?? "the link to the broker")}`;
+  return h(
+    "select",
+    {},
+    ["Equipment", "Instruments", "Pipes", "Nodes", "Link"]
+      .filter((label) => groups.has(label))
+      .map((label) => h("optgroup", { label }, options(groups.get(label).map((name) => [name, text(name)])))),
+  );
 }
 
 /** For one thing, or without a name for any, and then also at a later time. */
 export function faultForm(only) {
   const { faults } = store.plant;
   const [target, kind] = [only ? { value: only } : targetChoice(), h("select", { onchange: kindChosen })];
-  const [size, delay] = [h("input", { inputmode: "decimal" }), h("input", { type: "number", min: 0, step: "any", placeholder: "0" })];
+  const [size, delay] = [
+    h("input", { inputmode: "decimal" }),
+    h("input", { type: "number", min: 0, step: "any", placeholder: "0" }),
+  ];
   const [sizeField, about, reply] = [field("Size", size), h("p.muted"), replyLine()];
   const chosen = () => faults[target.value][kind.value];
 
@@ -41,7 +53,11 @@ export function faultForm(only) {
   }
 
   function inject() {
-    const [event, written, wait] = [{ fault: target.value, kind: kind.value }, size.value.trim(), Number(delay.value)];
+    const [event, written, wait] = [
+      { fault: target.value, kind: kind.value },
+      size.value.trim(),
+      Number(delay.value),
+    ];
     if (written) event.value = /[\d.]$/.test(written) ? `${written} ${chosen().unit}` : written;
     if (wait) event.at = `${(store.frame.time + wait).toFixed(1)} s`;
     reply.tell(instruct("event", event), wait ? `It comes at ${clock(store.frame.time + wait)}.` : "");
@@ -49,20 +65,39 @@ export function faultForm(only) {
 
   target.onchange = targetChosen;
   targetChosen();
-  return form("stack.fault-form", inject,
+  return form(
+    "stack.fault-form",
+    inject,
     !only && field("What fails", target),
     h(".fields", {}, field("Fault", kind), sizeField, !only && field("Delay (s)", delay)),
-    about, h("button.instructor", {}, "Inject"), reply.element);
+    about,
+    h("button.instructor", {}, "Inject"),
+    reply.element,
+  );
 }
 
 export function faultList(wanted = () => true) {
   const element = h("ul.lines");
-  const fill = rows(element, (fault) => Object.values(fault).join(" "), ({ name, kind, value, since }) => {
-    const fault = store.plant.faults[name]?.[kind];
-    const size = value === null || !fault?.unit ? "" : ` ${sizeOf(fault, value)} ${unit(fault.unit)}`;
-    const clear = () => told(instruct("event", { clear: name, kind }));
-    return h("li", {}, h("div", {}, h("b", {}, name), ` ${words(kind).toLowerCase()}${size}`, h("small", {}, `since ${clock(since)}`)),
-      h("button", { onclick: clear, "aria-label": `Clear ${kind} on ${name}` }, "Clear"));
-  });
+  const fill = rows(
+    element,
+    (fault) => Object.values(fault).join(" "),
+    ({ name, kind, value, since }) => {
+      const fault = store.plant.faults[name]?.[kind];
+      const size = value === null || !fault?.unit ? "" : ` ${sizeOf(fault, value)} ${unit(fault.unit)}`;
+      const clear = () => told(instruct("event", { clear: name, kind }));
+      return h(
+        "li",
+        {},
+        h(
+          "div",
+          {},
+          h("b", {}, name),
+          ` ${words(kind).toLowerCase()}${size}`,
+          h("small", {}, `since ${clock(since)}`),
+        ),
+        h("button", { onclick: clear, "aria-label": `Clear ${kind} on ${name}` }, "Clear"),
+      );
+    },
+  );
   return { element, update: () => fill(store.frame.truth.faults.filter(wanted)) };
 }

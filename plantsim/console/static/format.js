@@ -1,7 +1,8 @@
 // Numbers, times and names as people read them.
 
 const formats = [0, 1, 2, 3, 4].map(
-  (digits) => new Intl.NumberFormat("en-US", { minimumFractionDigits: digits, maximumFractionDigits: digits }),
+  (digits) =>
+    new Intl.NumberFormat("en-US", { minimumFractionDigits: digits, maximumFractionDigits: digits }),
 );
 
 export const clamp = (value, low, high) => Math.min(Math.max(value, low), high);
@@ -16,7 +17,8 @@ export function fixed(value, digits) {
 const digitsFor = (size) => clamp(3 - Math.floor(Math.log10(size || 1000)), 0, 3);
 
 /** Four figures, without noughts at the end. */
-export const brief = (value) => fixed(value, digitsFor(Math.abs(value))).replace(/\.0*$|(\.\d*?[1-9])0+$/, "$1");
+export const brief = (value) =>
+  fixed(value, digitsFor(Math.abs(value))).replace(/\.0*$|(\.\d*?[1-9])0+$/, "$1");
 
 /** A tag's value, to as many places as its range calls for. A range left at its wide default says nothing. */
 export function reading(tag, value) {
@@ -55,6 +57,7 @@ export function fitted(text, width, size) {
   ruler.font = `500 ${size}px Inter, sans-serif`;
   let letters = [...text].slice(0, 80);
   if (ruler.measureText(text).width <= width) return text;
-  while (letters.length && ruler.measureText(`${letters.join("")}…`).width > width) letters = letters.slice(0, -1);
+  while (letters.length && ruler.measureText(`${letters.join("")}…`).width > width)
+    letters = letters.slice(0, -1);
   return `${letters.join("").trimEnd()}…`;
 }

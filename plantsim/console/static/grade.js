@@ -18,27 +18,48 @@ function ticks(low, high, most) {
 
 /** The heads that must show. It grows in steps, so that the axis stays still while the wave moves. */
 function headRange(profile, heads, roomy) {
-  const [low, reached] = [Math.min(...profile.vapour, ...heads.lowest), Math.max(...heads.highest, ...profile.elevation)];
+  const [low, reached] = [
+    Math.min(...profile.vapour, ...heads.lowest),
+    Math.max(...heads.highest, ...profile.elevation),
+  ];
   const design = Math[roomy ? "max" : "min"](...profile.design.filter((head) => head !== null));
   const step = 10 ** Math.floor(Math.log10((reached - low) / 2));
   // A design line far above all else would flatten the wave, and is left to come into sight when it matters.
   const shown = Number.isFinite(design) && design - low < 4 * (reached - low);
-  const high = Math.max(shown ? design + (design - low) / (roomy ? 50 : 5) : low, reached + (reached - low) / (shown ? 20 : 4));
-  return [Math.floor((low - step / 4) / step * 2) * step / 2, Math.ceil(high / step) * step];
+  const high = Math.max(
+    shown ? design + (design - low) / (roomy ? 50 : 5) : low,
+    reached + (reached - low) / (shown ? 20 : 4),
+  );
+  return [(Math.floor(((low - step / 4) / step) * 2) * step) / 2, Math.ceil(high / step) * step];
 }
 
 function gradeChart(stops) {
-  const layers = Object.fromEntries(["envelope", "ground", "vapour", "design", "pipe", "head", "cavity"].map((name) => [name, svg(`path.${name}`)]));
+  const layers = Object.fromEntries(
+    ["envelope", "ground", "vapour", "design", "pipe", "head", "cavity"].map((name) => [
+      name,
+      svg(`path.${name}`),
+    ]),
+  );
   const axes = svg("g.axes");
   const frame = svg("svg", {}, Object.values(layers));
-  const chart = svg("svg.grade", { role: "img", "aria-label": "Hydraulic grade line", onpointermove: point, onpointerleave: point }, axes, frame);
+  const chart = svg(
+    "svg.grade",
+    { role: "img", "aria-label": "Hydraulic grade line", onpointermove: point, onpointerleave: point },
+    axes,
+    frame,
+  );
   const pointed = h("span.pointed");
   let [profile, heads, x, y, scaled, share] = [null, null, null, null, "", null];
 
-  const trace = (values, keep = () => true) => profile.distance.map((distance, i) => {
-    const [here, before] = [i, i - 1].map((at) => values[at] != null && keep(at));
-    return here ? `${before ? "L" : "M"}${x(distance).toFixed(1)} ${y(values[i]).toFixed(1)}${before ? "" : "h0"}` : "";
-  }).join("");
+  const trace = (values, keep = () => true) =>
+    profile.distance
+      .map((distance, i) => {
+        const [here, before] = [i, i - 1].map((at) => values[at] != null && keep(at));
+        return here
+          ? `${before ? "L" : "M"}${x(distance).toFixed(1)} ${y(values[i]).toFixed(1)}${before ? "" : "h0"}`
+          : "";
+      })
+      .join("");
 
   function scale(width, height, [low, high]) {
     const size = rem();
@@ -46,14 +67,21 @@ function gradeChart(stops) {
     const [across, down] = [width - left - 0.9 * size, height - top - 1.5 * size];
     x = (distance) => 4 + ((across - 8) * distance) / length;
     y = (head) => (down * (high - head)) / (high - low);
-    Object.entries({ x: left, y: top, width: across, height: down }).forEach(([name, to]) => set(frame, name, to));
+    Object.entries({ x: left, y: top, width: across, height: down }).forEach(([name, to]) =>
+      set(frame, name, to),
+    );
     axes.replaceChildren(
       ...ticks(low, high, down / (1.9 * size)).flatMap((head) => [
         svg("path", { d: `M${left} ${Math.round(top + y(head)) + 0.5}h${across}` }),
-        svg("text.head-tick", { x: left - 5, y: top + y(head) + 0.25 * size }, `${brief(head)} m`)]),
-      ...ticks(0, length, across / (5 * size)).filter((distance) => x(distance) < across - size).map((distance) =>
-        svg("text", { x: left + x(distance), y: height - 0.35 * size }, `${brief(distance)} m`)),
-      ...nodeNames(profile.nodes, (distance) => left + x(distance), left, across, top, down, size));
+        svg("text.head-tick", { x: left - 5, y: top + y(head) + 0.25 * size }, `${brief(head)} m`),
+      ]),
+      ...ticks(0, length, across / (5 * size))
+        .filter((distance) => x(distance) < across - size)
+        .map((distance) =>
+          svg("text", { x: left + x(distance), y: height - 0.35 * size }, `${brief(distance)} m`),
+        ),
+      ...nodeNames(profile.nodes, (distance) => left + x(distance), left, across, top, down, size),
+    );
     for (const name of ["vapour", "design"]) set(layers[name], "d", trace(profile[name]));
     set(layers.pipe, "d", trace(profile.elevation));
     set(layers.ground, "d", `${trace(profile.elevation)}V${down}H${x(0)}z`);
@@ -66,13 +94,27 @@ function gradeChart(stops) {
     const key = `${width} ${height} ${range} ${profile.stops}`;
     if (key !== scaled) scale(width, height, range);
     scaled = key;
-    const back = profile.distance.map((distance, i) => `L${x(distance).toFixed(1)} ${y(heads.lowest[i]).toFixed(1)}`).reverse();
+    const back = profile.distance
+      .map((distance, i) => `L${x(distance).toFixed(1)} ${y(heads.lowest[i]).toFixed(1)}`)
+      .reverse();
     set(layers.envelope, "d", `${trace(heads.highest)}${back.join("")}z`);
     set(layers.head, "d", trace(heads.head));
-    set(layers.cavity, "d", trace(profile.elevation, (i) => heads.head[i] <= profile.vapour[i] + NEAR));
-    const i = share === null ? -1 : profile.distance.findIndex((distance) => distance >= share * profile.distance.at(-1));
-    say(pointed, i < 0 ? "" : `At ${brief(profile.distance[i])} m: head ${brief(heads.head[i])} m, `
-      + `${brief(heads.lowest[i])} to ${brief(heads.highest[i])} m so far; the pipe is at ${brief(profile.elevation[i])} m`);
+    set(
+      layers.cavity,
+      "d",
+      trace(profile.elevation, (i) => heads.head[i] <= profile.vapour[i] + NEAR),
+    );
+    const i =
+      share === null
+        ? -1
+        : profile.distance.findIndex((distance) => distance >= share * profile.distance.at(-1));
+    say(
+      pointed,
+      i < 0
+        ? ""
+        : `At ${brief(profile.distance[i])} m: head ${brief(heads.head[i])} m, ` +
+            `${brief(heads.lowest[i])} to ${brief(heads.highest[i])} m so far; the pipe is at ${brief(profile.elevation[i])} m`,
+    );
   }
 
   function point(event) {
@@ -83,7 +125,9 @@ function gradeChart(stops) {
   }
 
   async function follow(chosen) {
-    const found = await Promise.all(["profile", "heads"].map((what) => get(`instructor/${what}`, { stop: chosen })));
+    const found = await Promise.all(
+      ["profile", "heads"].map((what) => get(`instructor/${what}`, { stop: chosen })),
+    );
     [stops, [profile, heads]] = [chosen, found];
     draw();
     return profile;
@@ -109,13 +153,27 @@ function nodeNames(nodes, place, left, across, top, down, size) {
     const middle = Math.min(Math.max(place(node.distance), left + half - 4), left + across - half + 4);
     if (taken.some(([other, reach]) => Math.abs(other - middle) < reach + half + 4)) return [];
     taken.push([middle, half]);
-    return [svg("path", { d: `M${Math.round(place(node.distance)) + 0.5} ${top}v${down}` }), svg("text.node", { x: middle, y: top - 0.4 * size }, name)];
+    return [
+      svg("path", { d: `M${Math.round(place(node.distance)) + 0.5} ${top}v${down}` }),
+      svg("text.node", { x: middle, y: top - 0.4 * size }, name),
+    ];
   });
 }
 
 function key(full) {
-  const entries = [["head", "Head", full], ["envelope", "Envelope", true], ["pipe", "Pipe", true], ["vapour", "Vapour", true], ["design", "Design", true], ["cavity", "Cavity", full]];
-  return h(".key", {}, entries.map(([name, text, shown]) => shown && h(`span.${name}-key`, {}, text)));
+  const entries = [
+    ["head", "Head", full],
+    ["envelope", "Envelope", true],
+    ["pipe", "Pipe", true],
+    ["vapour", "Vapour", true],
+    ["design", "Design", true],
+    ["cavity", "Cavity", full],
+  ];
+  return h(
+    ".key",
+    {},
+    entries.map(([name, text, shown]) => shown && h(`span.${name}-key`, {}, text)),
+  );
 }
 
 export function gradeCard() {
@@ -125,17 +183,42 @@ export function gradeCard() {
 
 export function gradeView() {
   const chart = gradeChart([]);
-  const nodes = store.plant.diagram.symbols.filter((symbol) => ["junction", "reservoir", "outlet"].includes(symbol.kind));
+  const nodes = store.plant.diagram.symbols.filter((symbol) =>
+    ["junction", "reservoir", "outlet"].includes(symbol.kind),
+  );
   const ends = [0, 1].map(() => h("input", { list: "node-names", required: true, placeholder: "node" }));
   const reply = replyLine();
-  const follow = () => chart.follow(ends.map((end) => end.value.trim())).then(
-    () => ({ accepted: true }), (error) => ({ accepted: false, reason: error.message }));
-  const way = form("inline", () => reply.tell(follow(), ""),
-    field("From", ends[0]), field("to", ends[1]), h("button", {}, "Show"),
-    h("datalist", { id: "node-names" }, options(nodes.map((node) => [node.name, ""]))));
-  get("instructor/profile").then(({ stops }) => ([ends[0].value, ends[1].value] = [stops[0], stops.at(-1)]), () => {});
-  const hint = h("span.muted", {}, "The water would rise to the grade line in a standpipe. Slow the plant down to follow a wave.");
-  const element = h(".view.grade-view", {},
-    card("Hydraulic grade line", [key(true), way], chart.element, h("footer", {}, reply.element, chart.pointed, hint)));
+  const follow = () =>
+    chart.follow(ends.map((end) => end.value.trim())).then(
+      () => ({ accepted: true }),
+      (error) => ({ accepted: false, reason: error.message }),
+    );
+  const way = form(
+    "inline",
+    () => reply.tell(follow(), ""),
+    field("From", ends[0]),
+    field("to", ends[1]),
+    h("button", {}, "Show"),
+    h("datalist", { id: "node-names" }, options(nodes.map((node) => [node.name, ""]))),
+  );
+  get("instructor/profile").then(
+    ({ stops }) => ([ends[0].value, ends[1].value] = [stops[0], stops.at(-1)]),
+    () => {},
+  );
+  const hint = h(
+    "span.muted",
+    {},
+    "The water would rise to the grade line in a standpipe. Slow the plant down to follow a wave.",
+  );
+  const element = h(
+    ".view.grade-view",
+    {},
+    card(
+      "Hydraulic grade line",
+      [key(true), way],
+      chart.element,
+      h("footer", {}, reply.element, chart.pointed, hint),
+    ),
+  );
   return { element, update: chart.update };
 }

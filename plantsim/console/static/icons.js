@@ -38,4 +38,8 @@ export function priorityShape(priority) {
 }
 
 export const badge = (priority) =>
-  svg("svg.badge", { viewBox: "-11 -11 22 22", role: "img", "aria-label": priority }, priorityShape(priority));
+  svg(
+    "svg.badge",
+    { viewBox: "-11 -11 22 22", role: "img", "aria-label": priority },
+    priorityShape(priority),
+  );

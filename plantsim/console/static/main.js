@@ -26,7 +26,9 @@ function listViews() {
     store.instructor && ["grade-line", "Grade line", gradeView],
     store.instructor && ["instructor", "Instructor", instructorView],
     store.plant.exercise && ["exercise", "Exercise", exerciseView],
-  ].filter(Boolean).map(([id, title, make]) => ({ id, title, make }));
+  ]
+    .filter(Boolean)
+    .map(([id, title, make]) => ({ id, title, make }));
 }
 
 function wireKeys(views, current, openHelp) {
@@ -41,9 +43,12 @@ function wireKeys(views, current, openHelp) {
   addEventListener("keydown", (event) => {
     const typing = event.target.matches("select, input:not([type=checkbox])") && event.key !== "Escape";
     // By Shift and not by the letter's case, lest Caps Lock acknowledge everything.
-    const key = /^[a-z]$/i.test(event.key) ? event.key[event.shiftKey ? "toUpperCase" : "toLowerCase"]() : event.key;
+    const key = /^[a-z]$/i.test(event.key)
+      ? event.key[event.shiftKey ? "toUpperCase" : "toLowerCase"]()
+      : event.key;
     const action = current().made.keys?.[key] ?? keys[key];
-    if (!action || typing || event.ctrlKey || event.metaKey || event.altKey || event.target.closest("dialog")) return;
+    if (!action || typing || event.ctrlKey || event.metaKey || event.altKey || event.target.closest("dialog"))
+      return;
     event.preventDefault();
     if (!event.repeat || key === ".") action();
   });
@@ -55,7 +60,8 @@ function followExercise() {
   listen(() => {
     if (phase() === before) return;
     const unasked = before === null && !location.hash;
-    if (phase() === "over" ? before || unasked : phase() === "briefing" && unasked) location.hash = "exercise";
+    if (phase() === "over" ? before || unasked : phase() === "briefing" && unasked)
+      location.hash = "exercise";
     before = phase();
   });
 }
@@ -75,7 +81,13 @@ function build() {
   }
 
   document.title = `${store.plant.title} · plantsim`;
-  document.body.replaceChildren(...[top, ...bars].map((bar) => bar.element), main, ...bottom.map((bar) => bar.element), toasts, manual.element);
+  document.body.replaceChildren(
+    ...[top, ...bars].map((bar) => bar.element),
+    main,
+    ...bottom.map((bar) => bar.element),
+    toasts,
+    manual.element,
+  );
   listen(() => [top, ...bars, ...bottom, current.made].forEach((part) => part.update(current)));
   if (store.plant.exercise) followExercise();
   addEventListener("hashchange", route);
@@ -88,11 +100,28 @@ function turnAway(error) {
   const stale = error.status === 401 && hasToken();
   const text = error instanceof Refusal ? `${sentence(error.message)}.` : "Is plantsim serve still running?";
   document.body.className = "gate";
-  document.body.replaceChildren(h("section.card.briefing", { role: "alert" },
-    h("h2", {}, stale ? "This link is out of date" : error.status === 401 ? "A token is needed" : "The plant does not answer"),
-    h("p", {}, text),
-    h(".buttons", {}, h("button.primary", { onclick: forgetToken, hidden: !stale }, "Go on as the operator"),
-      h("button", { onclick: () => location.reload() }, "Try again"))));
+  document.body.replaceChildren(
+    h(
+      "section.card.briefing",
+      { role: "alert" },
+      h(
+        "h2",
+        {},
+        stale
+          ? "This link is out of date"
+          : error.status === 401
+            ? "A token is needed"
+            : "The plant does not answer",
+      ),
+      h("p", {}, text),
+      h(
+        ".buttons",
+        {},
+        h("button.primary", { onclick: forgetToken, hidden: !stale }, "Go on as the operator"),
+        h("button", { onclick: () => location.reload() }, "Try again"),
+      ),
+    ),
+  );
 }
 
 try {

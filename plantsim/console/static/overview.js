@@ -11,9 +11,12 @@ import { select, store } from "./store.js";
 import { liveTrends } from "./trend.js";
 import { quickUpsets } from "./upsets.js";
 
+const spanAt = (speed) => (speed > 10 ? 3600 : speed < 1 ? 30 : 120);
+
 function hint() {
-  const text = "Click a pump, valve or instrument to work it. To cut the power or break something, open the "
-    + "instructor's link that plantsim printed.";
+  const text =
+    "Click a pump, valve or instrument to work it. To cut the power or break something, open the " +
+    "instructor's link that plantsim printed.";
   return { element: h("section.card", {}, h("p.padded.muted", {}, text)) };
 }
 
@@ -21,19 +24,37 @@ function summary() {
   const [alarms, events] = [alarmList(), eventList()];
   const lead = store.plant.exercise ? exerciseCard() : store.instructor ? quickUpsets() : hint();
   const all = (view) => h("a", { href: `#${view}`, "aria-label": `All ${view}` }, "All");
-  const element = h(".column.summary", {}, lead.element,
+  const element = h(
+    ".column.summary",
+    {},
+    lead.element,
     card("Alarms", all("alarms"), h(".scroll", {}, alarms.element, h("p.none", {}, "No alarm stands."))),
-    card("Events", all("events"), h(".scroll", {}, events.element, h("p.none", {}, "Nothing has happened yet."))));
+    card(
+      "Events",
+      all("events"),
+      h(".scroll", {}, events.element, h("p.none", {}, "Nothing has happened yet.")),
+    ),
+  );
   return { element, update: () => [lead, alarms, events].forEach((part) => part.update?.()) };
 }
 
 export function overview() {
   const [process, usual, grade] = [diagram(), summary(), store.instructor && gradeCard()];
   const names = store.plant.trends.slice(0, grade ? 2 : 3);
-  const trends = liveTrends(names, () => ({ span: store.frame.speed === null || store.frame.speed > 10 ? 3600 : 120 }), { small: true });
+  const trends = liveTrends(names, () => ({ span: spanAt(store.frame.speed ?? Infinity) }), { small: true });
   const side = h("aside", {}, usual.element);
-  const charts = h(".charts", { hidden: !grade && !names.length }, grade.element, names.length > 0 && trends.element);
-  const element = h(".view.overview", {}, h(".column", {}, h("section.card.process", {}, process.element, process.tools), charts), side);
+  const charts = h(
+    ".charts",
+    { hidden: !grade && !names.length },
+    grade.element,
+    names.length > 0 && trends.element,
+  );
+  const element = h(
+    ".view.overview",
+    {},
+    h(".column", {}, h("section.card.process", {}, process.element, process.tools), charts),
+    side,
+  );
   let open = null;
 
   function close() {

@@ -11,11 +11,23 @@ export function bar(tag, width) {
   const at = (level) => (width * clamp((level - tag.low) / (tag.high - tag.low), 0, 1)).toFixed(1);
   const zones = tag.limits.map((limit) => {
     const [from, to] = limit.high ? [at(limit.value), width] : [0, at(limit.value)];
-    return svg("rect.zone", { x: from, width: to - from, height: 4, "data-priority": store.plant.alarms[limit.alarm].priority });
+    return svg("rect.zone", {
+      x: from,
+      width: to - from,
+      height: 4,
+      "data-priority": store.plant.alarms[limit.alarm].priority,
+    });
   });
   const pointer = svg("path.pointer", { d: "M0 1l-4-6h8zM-.75 0h1.5v5h-1.5z" });
   const truth = svg("path.true-pointer.truth", { d: "M0 3l-3.5 5h7z" });
-  const element = svg("g.bar", {}, svg("rect.track", { width, height: 4 }), zones, store.instructor && truth, pointer);
+  const element = svg(
+    "g.bar",
+    {},
+    svg("rect.track", { width, height: 4 }),
+    zones,
+    store.instructor && truth,
+    pointer,
+  );
 
   function update() {
     set(pointer, "transform", `translate(${at(value(tag.name))})`);
@@ -38,11 +50,15 @@ export function sensorPanel(symbol, width, height) {
   const track = bar(tag, width - 2 * PAD);
   set(track.element, "transform", `translate(${PAD} ${height - 9})`);
   const name = fitted(tag.name, tag.unit.length > 3 ? 42 : 56, 10);
-  const element = panel(width, height,
+  const element = panel(
+    width,
+    height,
     svg("text.about", { x: PAD, y: 14 }, fitted(symbol.caption || tag.description, width - 2 * PAD, 11)),
     svg("text", { x: PAD, y: 32 }, number, units),
     svg("text.tag", { x: width - PAD + 1, y: 32 }, name),
-    track.element, store.instructor && truth);
+    track.element,
+    store.instructor && truth,
+  );
 
   function update() {
     const [grade, text] = [quality(tag.name), reading(tag, value(tag.name))];
@@ -59,11 +75,18 @@ export function sensorPanel(symbol, width, height) {
 export function controllerPanel(symbol, width, height) {
   const { description, type } = store.plant.controllers[symbol.name];
   const [state, mode] = [svg("text.condition", { x: PAD, y: 45 }), svg("text", { x: width - 25, y: 15.5 })];
-  const element = panel(width, height,
+  const element = panel(
+    width,
+    height,
     svg("text.heading", { x: PAD, y: 16 }, fitted(symbol.name, width - 62, 12)),
     svg("g.mode", {}, svg("rect", { x: width - 44, y: 5, width: 38, height: 14, rx: 3 }), mode),
-    svg("text.about", { x: PAD, y: 30 }, fitted(symbol.caption || description || words(type), width - 2 * PAD, 11)),
-    state);
+    svg(
+      "text.about",
+      { x: PAD, y: 30 },
+      fitted(symbol.caption || description || words(type), width - 2 * PAD, 11),
+    ),
+    state,
+  );
   let shown;
 
   function update() {

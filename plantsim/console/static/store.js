@@ -60,6 +60,9 @@ async function ask() {
 
 export async function connect() {
   store.plant = await get("plant");
+  // A pump may be called "constructor".
+  for (const key of ["tags", "controllers", "vessels", "faults"])
+    Object.setPrototypeOf(store.plant[key] ?? {}, null);
   store.instructor = store.plant.role === "instructor";
   await ask();
 }

@@ -32,9 +32,13 @@ function condenser(symbol, width, height) {
   const upright = Math.abs(symbol.turn) === 90;
   const [x, y] = upright ? [height / 2, width / 2] : [width / 2, height / 2];
   const tubes = [-0.6, -0.3, 0, 0.3, 0.6].map((share) => `M${14 - x} ${share * y}H${x - 14}`).join("");
-  return svg("g", { transform: `rotate(${symbol.turn})` },
+  return svg(
+    "g",
+    { transform: `rotate(${symbol.turn})` },
     svg("rect.body", { x: -x, y: -y, width: 2 * x, height: 2 * y, rx: 12 }),
-    path(`M${14 - x} ${-y}V${y}M${x - 14} ${-y}V${y}`, "stroke"), path(tubes, "fine"));
+    path(`M${14 - x} ${-y}V${y}M${x - 14} ${-y}V${y}`, "stroke"),
+    path(tubes, "fine"),
+  );
 }
 
 const SYMBOLS = {
@@ -51,7 +55,11 @@ const SYMBOLS = {
   check_valve: along(() => [path("M-9-8l17 8-17 8z"), path("M9-9v18", "wall")]),
   relief_valve: along(relief),
   anticipating_valve: along(relief),
-  air_valve: () => [path("M0-8v-8m-4 4l4-4 4 4", "stroke"), path("M-9 14v-13a9 9 0 0 1 18 0v13z"), circle(4, "fine", 0, 3)],
+  air_valve: () => [
+    path("M0-8v-8m-4 4l4-4 4 4", "stroke"),
+    path("M-9 14v-13a9 9 0 0 1 18 0v13z"),
+    circle(4, "fine", 0, 3),
+  ],
   orifice: along(() => [
     path("M7 0h11M7-3l10-5M7 3l10 5", "spray"),
     path("M-17-8h8l13 5v6l-13 5h-8z", "body.moving"),

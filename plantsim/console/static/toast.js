@@ -22,7 +22,9 @@ export function replyLine() {
   async function tell(pending, done) {
     const reply = await pending;
     element.dataset.accepted = reply.accepted;
-    element.replaceChildren(...(reply.accepted ? [done].filter(Boolean) : [h("b", {}, "Refused: "), reply.reason]));
+    element.replaceChildren(
+      ...(reply.accepted ? [done].filter(Boolean) : [h("b", {}, "Refused: "), reply.reason]),
+    );
     return reply.accepted;
   }
   return { element, tell };

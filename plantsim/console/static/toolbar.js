@@ -27,20 +27,32 @@ export function toggleTruth() {
 export function toolbar() {
   document.body.classList.toggle("no-truth", sessionStorage.getItem("truth") === "off");
   const [pause, play, verb] = [icon("freeze"), icon("run"), h("span")];
-  const sizes = h("select", { "aria-label": "Length of a step", onchange: () => (stepSize = Number(sizes.value)) },
-    options(STEPS.map((seconds) => [seconds, span(seconds)])));
+  const sizes = h(
+    "select",
+    { "aria-label": "Length of a step", onchange: () => (stepSize = Number(sizes.value)) },
+    options(STEPS.map((seconds) => [seconds, span(seconds)])),
+  );
   sizes.value = stepSize;
-  const speeds = segments("Speed", [...SPEEDS.map((speed) => [speed, times(speed)]), ["max", "Flat out"]],
-    (speed) => told(instruct("speed", { speed })));
+  const speeds = segments(
+    "Speed",
+    [...SPEEDS.map((speed) => [speed, times(speed)]), ["max", "Flat out"]],
+    (speed) => told(instruct("speed", { speed })),
+  );
   const [reached, backTo] = [h("span.reached"), h("span")];
   const back = h("button.back", { onclick: () => backtrack(), title: "B" }, icon("back"), backTo);
   const truth = h("input", { type: "checkbox", onchange: toggleTruth });
   const power = store.plant.diagram.symbols.some((symbol) => symbol.kind === "pump") && powerButton();
-  const element = h("footer.toolbar", { role: "toolbar", "aria-label": "Instructor's controls" },
+  const element = h(
+    "footer.toolbar",
+    { role: "toolbar", "aria-label": "Instructor's controls" },
     h("button.freeze", { onclick: freezeOrRun, title: "F" }, pause, play, verb),
     h(".joined", {}, h("button", { onclick: step, title: "." }, icon("step"), "Step"), sizes),
-    speeds.element, reached,
-    h("label.switch", { title: "Show true values and faults (T)" }, truth, "Truth"), back, power.element);
+    speeds.element,
+    reached,
+    h("label.switch", { title: "Show true values and faults (T)" }, truth, "Truth"),
+    back,
+    power.element,
+  );
 
   function update() {
     const { state, speed } = store.frame;

@@ -11,7 +11,9 @@ const SPANS = [30, 120, 600, 3600, 8 * 3600, 72 * 3600];
 /** The choice outlives a reload. The data do too, for the server has them. */
 function remembered() {
   const saved = JSON.parse(localStorage.getItem(`trends ${store.plant.title}`) ?? "{}");
-  const names = (saved.names ?? store.plant.trends).filter((name) => store.plant.tags[name]?.kind === "analogue");
+  const names = (saved.names ?? store.plant.trends).filter(
+    (name) => store.plant.tags[name]?.kind === "analogue",
+  );
   return { names: names.slice(0, MOST), span: saved.span ?? 120 };
 }
 
@@ -22,36 +24,73 @@ export function trendsView() {
   let [end, trends] = [null, liveTrends(chosen.names, period)];
 
   const picks = tags.map((tag) => {
-    const box = h("input", { type: "checkbox", checked: chosen.names.includes(tag.name), onchange: () => toggle(tag.name) });
+    const box = h("input", {
+      type: "checkbox",
+      checked: chosen.names.includes(tag.name),
+      onchange: () => toggle(tag.name),
+    });
     const now = h("span.now");
     const about = h("div", {}, h("b", {}, tag.name), h("small", { title: tag.description }, tag.description));
     return { tag, box, now, element: h("label.pick", {}, box, about, now) };
   });
-  const search = h("input", { type: "search", placeholder: "Search", "aria-label": "Search the tags", oninput: filter });
-  const spans = segments("Time span", SPANS.map((seconds) => [seconds, span(seconds)]), (seconds) => {
-    chosen.span = seconds;
-    changed();
+  const search = h("input", {
+    type: "search",
+    placeholder: "Search",
+    "aria-label": "Search the tags",
+    oninput: filter,
   });
+  const spans = segments(
+    "Time span",
+    SPANS.map((seconds) => [seconds, span(seconds)]),
+    (seconds) => {
+      chosen.span = seconds;
+      changed();
+    },
+  );
   const pan = (share) => () => {
     const next = Math.max((end ?? store.frame.time) + share * chosen.span, chosen.span);
     end = next < store.frame.time ? next : null;
     update();
   };
-  const [earlier, later, now] = [["Earlier", -0.5], ["Later", 0.5], ["Now", Infinity]].map(([text, share]) => h("button", { onclick: pan(share) }, text));
+  const [earlier, later, now] = [
+    ["Earlier", -0.5],
+    ["Later", 0.5],
+    ["Now", Infinity],
+  ].map(([text, share]) => h("button", { onclick: pan(share) }, text));
   const none = h("p.none", {}, tags.length ? "Tick a tag to trend it." : "This plant has no instruments.");
-  const key = h(".key", {}, h("span.value-key", {}, "Reading"), h("span.band-key", {}, "Extremes"),
-    h("span.limit-key", {}, "Alarm limit"), store.instructor && h("span.truth-key.truth", {}, "True value"));
-  const element = h(".view.trends-view", {},
-    card("Tags", search, h(".scroll", {}, picks.map((pick) => pick.element))),
-    card("Trends", [key, earlier, later, now, spans.element], trends.element, none));
+  const key = h(
+    ".key",
+    {},
+    h("span.value-key", {}, "Reading"),
+    h("span.band-key", {}, "Extremes"),
+    h("span.limit-key", {}, "Alarm limit"),
+    store.instructor && h("span.truth-key.truth", {}, "True value"),
+  );
+  const element = h(
+    ".view.trends-view",
+    {},
+    card(
+      "Tags",
+      search,
+      h(
+        ".scroll",
+        {},
+        picks.map((pick) => pick.element),
+      ),
+    ),
+    card("Trends", [key, earlier, later, now, spans.element], trends.element, none),
+  );
 
   function filter() {
     const sought = search.value.trim().toLowerCase();
-    for (const { tag, element } of picks) show(element, `${tag.name} ${tag.description}`.toLowerCase().includes(sought));
+    for (const { tag, element } of picks)
+      show(element, `${tag.name} ${tag.description}`.toLowerCase().includes(sought));
   }
 
   function toggle(name) {
-    chosen.names = chosen.names.includes(name) ? chosen.names.filter((each) => each !== name) : [...chosen.names, name];
+    chosen.names = chosen.names.includes(name)
+      ? chosen.names.filter((each) => each !== name)
+      : [...chosen.names, name];
     const old = trends;
     trends = liveTrends(chosen.names, period);
     old.element.replaceWith(trends.element);

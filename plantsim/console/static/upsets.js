@@ -11,50 +11,90 @@ import { told } from "./toast.js";
 const SLOW = 0.2;
 
 /** A frozen plant would show nothing of it, so it is set running too. An exercise waits for its trainee. */
-async function upset(event, speed) {
-  if (speed) await instruct("speed", { speed });
+async function upset(event) {
   const accepted = await told(instruct("event", event));
-  if (accepted && store.frame.state === "paused" && !store.plant.exercise && !store.plant.lockstep) told(instruct("run"));
+  if (accepted && store.frame.state === "paused" && !store.plant.exercise && !store.plant.lockstep)
+    told(instruct("run"));
 }
 
 /** A button that does something, and then undoes it. */
-function toggle(selector, picture, done, [doText, doEvent], [undoText, undoEvent], speed) {
+function toggle(selector, picture, done, [doText, doEvent], [undoText, undoEvent]) {
   const text = h("span");
-  const onclick = () => (done() ? upset(undoEvent) : upset(doEvent, speed));
+  const onclick = () => upset(done() ? undoEvent : doEvent);
   const element = h(selector, { onclick }, picture && icon(picture), text);
   return { element, update: () => say(text, done() ? undoText : doText) };
 }
 
 export function powerButton(supply = "mains", selector = "button") {
   const [target, what] = [`${supply}.power`, supply === "mains" ? "the power" : supply];
-  return toggle(selector, "power", () => !store.frame.truth.supplies[supply],
-    [`Cut ${what}`, { set: target, to: false }], [`Restore ${what}`, { set: target, to: true }]);
+  return toggle(
+    selector,
+    "power",
+    () => !store.frame.truth.supplies[supply],
+    [`Cut ${what}`, { set: target, to: false }],
+    [`Restore ${what}`, { set: target, to: true }],
+  );
 }
 
-const faulted = (name, kind) => () => store.frame.truth.faults.some((fault) => fault.name === name && fault.kind === kind);
+/** Once the power is off, it goes back to just before the cut and makes it again. */
+function slowCut() {
+  const on = () => store.frame.truth.supplies.mains;
+  const before = () => store.frame.truth.points.findLast(([, , label]) => label === "Before mains.power");
+
+  async function cut() {
+    if (!on() && !(await told(instruct("backtrack", { point: before()[0] })))) return;
+    await instruct("speed", { speed: SLOW });
+    if (await told(instruct("event", { set: "mains.power", to: false }))) told(instruct("run"));
+  }
+
+  const element = h("button", { onclick: cut });
+  const update = () => {
+    say(element, on() ? "Cut it in slow motion" : "Replay the cut in slow motion");
+    set(element, "disabled", !on() && !before());
+  };
+  return { element, update };
+}
+
+const faulted = (name, kind) => () =>
+  store.frame.truth.faults.some((fault) => fault.name === name && fault.kind === kind);
 const fault = (name, kind, text, undo) =>
   toggle("button", null, faulted(name, kind), [text, { fault: name, kind }], [undo, { clear: name, kind }]);
 
 /** What suits this plant as it stands, the likeliest to make a wave first. */
 export function quickUpsets() {
   const { symbols } = store.plant.diagram;
-  const first = (kind, fits = () => true) => symbols.find((symbol) => symbol.kind === kind && fits(symbol.name))?.name;
-  const stroke = (name, from, [go, back]) => toggle("button", null, () => Math.abs(value(`${name}.position`) - from) > 50,
-    [`${go} ${name}`, { set: `${name}.position`, to: 100 - from }], [`${back} ${name}`, { set: `${name}.position`, to: from }]);
+  const first = (kind, fits = () => true) =>
+    symbols.find((symbol) => symbol.kind === kind && fits(symbol.name))?.name;
+  const stroke = (name, from, [go, back]) =>
+    toggle(
+      "button",
+      null,
+      () => Math.abs(value(`${name}.position`) - from) > 50,
+      [`${go} ${name}`, { set: `${name}.position`, to: 100 - from }],
+      [`${back} ${name}`, { set: `${name}.position`, to: from }],
+    );
   const hose = first("orifice", (name) => value(`${name}.position`) < 1);
   const pump = first("pump", (name) => value(`${name}.running`)) ?? (!hose && first("pump"));
   const valve = !pump && first("valve", (name) => value(`${name}.position`) > 50);
   const pipe = first("pipe", (name) => store.plant.faults[name]?.burst);
-  const slowly = h("button", { onclick: () => upset({ set: "mains.power", to: false }, SLOW) }, "Cut it in slow motion");
-  const cutSlowly = { element: slowly, update: () => set(slowly, "disabled", !store.frame.truth.supplies.mains) };
   const buttons = [
     hose && stroke(hose, 0, ["Open", "Shut"]),
-    pump && [powerButton(), !hose && cutSlowly, fault(pump, "trip", `Trip ${pump}`, `Mend ${pump}`)],
+    pump && [powerButton(), !hose && slowCut(), fault(pump, "trip", `Trip ${pump}`, `Mend ${pump}`)],
     valve && stroke(valve, 100, ["Shut", "Open"]),
     pipe && fault(pipe, "burst", `Burst ${pipe}`, `Mend ${pipe}`),
-  ].flat().filter(Boolean);
+  ]
+    .flat()
+    .filter(Boolean);
   buttons[0]?.element.classList.add("instructor");
-  const element = card("Make something happen", h("a", { href: "#instructor" }, "More"), h(".quick", {}, buttons.map((each) => each.element)));
+  const element = card(
+    "Make something happen",
+    h("a", { href: "#instructor" }, "More"),
+    h(
+      ".quick",
+      {},
+      buttons.map((each) => each.element),
+    ),
+  );
   return { element, update: () => buttons.forEach((each) => each.update()) };
 }
 
@@ -62,9 +102,14 @@ export function quickUpsets() {
 export function surroundings() {
   const supplies = Object.keys(store.frame.truth.supplies).map((supply) => powerButton(supply));
   const settable = Object.values(store.plant.upsets).filter((target) => target.kind === "analogue");
-  const label = (target) => `${target.owner}: ${words(target.description.replace(/^Its /, "")).toLowerCase()}`;
+  const label = (target) =>
+    `${target.owner}: ${words(target.description.replace(/^Its /, "")).toLowerCase()}`;
   const holder = h("div");
-  const choice = h("select", { "aria-label": "Level or demand", onchange: chosen }, settable.map((target) => h("option", {}, label(target))));
+  const choice = h(
+    "select",
+    { "aria-label": "Level or demand", onchange: chosen },
+    settable.map((target) => h("option", {}, label(target))),
+  );
 
   function chosen() {
     const target = settable[choice.selectedIndex];
@@ -73,6 +118,15 @@ export function surroundings() {
   }
 
   if (settable.length) chosen();
-  const element = h(".stack", {}, h(".buttons", {}, supplies.map((each) => each.element)), settable.length > 0 && h(".fields", {}, choice, holder));
+  const element = h(
+    ".stack",
+    {},
+    h(
+      ".buttons",
+      {},
+      supplies.map((each) => each.element),
+    ),
+    settable.length > 0 && h(".fields", {}, choice, holder),
+  );
   return { element, update: () => supplies.forEach((each) => each.update()) };
 }

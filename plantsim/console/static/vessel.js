@@ -37,15 +37,24 @@ export function vessel(symbol, width, height) {
   const note = svg("text.note", { y: 4 });
   const levels = marks.map((mark) => heightAt(mark.value));
   const ticks = spread(levels).map((at, i) =>
-    svg("g.mark", {},
+    svg(
+      "g.mark",
+      {},
       svg("path", { d: `M${x - 9} ${levels[i]}H${x + 4}L${x + 12} ${at}h2` }),
-      svg("text", { x: x + 17, y: at + 3.5 }, marks[i].name)));
-  const element = svg("g.vessel", {},
+      svg("text", { x: x + 17, y: at + 3.5 }, marks[i].name),
+    ),
+  );
+  const element = svg(
+    "g.vessel",
+    {},
     svg("clipPath", { id }, svg("path", { d: outline })),
     svg("path.gas-space", { d: outline }),
     svg("g", { "clip-path": `url(#${id})` }, water, surface, store.instructor && truth),
     closed && svg("text.gas", { y: 20 - y }, GASES[symbol.kind]),
-    ticks, svg("path.wall", { d: outline }), note);
+    ticks,
+    svg("path.wall", { d: outline }),
+    note,
+  );
 
   function update() {
     const known = tag && quality(tag) !== "bad";
@@ -55,7 +64,8 @@ export function vessel(symbol, width, height) {
     set(element, "data-quality", tag && quality(tag));
     note.textContent = known ? "" : tag ? "BAD" : "no gauge";
     show(note, !known);
-    if (store.instructor) set(truth, "d", `M${-x} ${heightOf(store.frame.truth.fills[symbol.name]).toFixed(1)}h${width}`);
+    if (store.instructor)
+      set(truth, "d", `M${-x} ${heightOf(store.frame.truth.fills[symbol.name]).toFixed(1)}h${width}`);
   }
   return { element, update };
 }

@@ -12,14 +12,19 @@ export function viewport(canvas, drawing, bounds) {
   function whole() {
     const { width, height } = size();
     const largest = rem() / 10;
-    const fit = (margin) => Math.min((width - 2 * margin) / bounds.width, (height - 2 * margin) / bounds.height);
+    const fit = (margin) =>
+      Math.min((width - 2 * margin) / bounds.width, (height - 2 * margin) / bounds.height);
     return { x: bounds.x, y: bounds.y, scale: Math.min(fit(0) < READABLE ? fit(12) : fit(0), largest) };
   }
 
   function draw() {
     const [{ width, height }, { x, y, scale }] = [size(), view ?? whole()];
     if (!width) return;
-    set(drawing, "transform", `translate(${width / 2 - x * scale} ${height / 2 - y * scale}) scale(${scale})`);
+    set(
+      drawing,
+      "transform",
+      `translate(${width / 2 - x * scale} ${height / 2 - y * scale}) scale(${scale})`,
+    );
     set(canvas, "data-distant", scale < READABLE);
     // From afar, lines and symbols are drawn larger than life so that they still show.
     canvas.style.setProperty("--boost", Math.max(READABLE / 1.3 / scale, 1).toFixed(2));
@@ -37,16 +42,25 @@ export function viewport(canvas, drawing, bounds) {
   /** Brings a point into sight, near enough to be read. */
   function reveal(x, y) {
     const [{ width, height }, now] = [size(), view ?? whole()];
-    const inside = Math.abs(x - now.x) * now.scale < width / 2 - 20 && Math.abs(y - now.y) * now.scale < height / 2 - 20;
+    const inside =
+      Math.abs(x - now.x) * now.scale < width / 2 - 20 && Math.abs(y - now.y) * now.scale < height / 2 - 20;
     if (!inside || now.scale < READABLE) view = { x, y, scale: Math.max(now.scale, 0.9) };
     draw();
   }
 
-  canvas.addEventListener("wheel", (event) => {
-    event.preventDefault();
-    const { left, top, width, height } = size();
-    zoom(Math.exp(-clamp(event.deltaY, -150, 150) / 400), event.clientX - left - width / 2, event.clientY - top - height / 2);
-  }, { passive: false });
+  canvas.addEventListener(
+    "wheel",
+    (event) => {
+      event.preventDefault();
+      const { left, top, width, height } = size();
+      zoom(
+        Math.exp(-clamp(event.deltaY, -150, 150) / 400),
+        event.clientX - left - width / 2,
+        event.clientY - top - height / 2,
+      );
+    },
+    { passive: false },
+  );
   canvas.addEventListener("pointerdown", (down) => {
     const from = view;
     if (!from) return;
@@ -59,7 +73,8 @@ export function viewport(canvas, drawing, bounds) {
     };
     const dragging = new AbortController();
     addEventListener("pointermove", move, { signal: dragging.signal });
-    for (const end of ["pointerup", "pointercancel"]) addEventListener(end, () => dragging.abort(), { signal: dragging.signal });
+    for (const end of ["pointerup", "pointercancel"])
+      addEventListener(end, () => dragging.abort(), { signal: dragging.signal });
   });
   new ResizeObserver(draw).observe(canvas);
   return { zoom, reveal, fit: () => zoom(0) };
