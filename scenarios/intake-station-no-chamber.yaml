@@ -3,8 +3,8 @@ extends: intake-station-power-failure
 title: Power failure at the intake station, without its air chamber
 description: |
   The pumps run down in about a second, and nothing feeds the main. The pressure at the header falls almost to vapour
-  pressure, and the returning wave overloads the main. The handbook finds a little less,
-  −10.66 m, at which the column separates. The expectations assert that damage.
+  pressure, and the returning wave overloads the main. The expectations assert that damage. The handbook finds a
+  slightly lower pressure, −10.66 m, at which the column separates.
 
   As in the handbook, the two standby pumps are left out. Water drawn through them would ease the vacuum a little.
 

@@ -61,7 +61,7 @@ def _start(plant: Plant, exponent: float) -> plantsim.Simulation:
         for number, signal in enumerate(pipes)
         if signal.endswith((".pressure_min", ".pressure_max"))
     }
-    overrides = {
+    overrides: dict[str, object] = {
         f"equipment.{plant.vessel}.polytropic_exponent": exponent,
         "controllers.PC-202.pressure": None,
         "controllers.PC-202.start_pressure": None,

@@ -53,7 +53,7 @@ class AlarmStatus:
 class _Detector:
     """Decides whether an alarm's condition is abnormal. While a reading is bad, the answer is held."""
 
-    __slots__ = ("active", "alarm", "comes", "name", "since", "stays", "suppressed", "waiting")
+    __slots__ = ("active", "alarm", "comes", "hushed", "name", "since", "stays", "suppressed", "waiting")
 
     def __init__(
         self, name: str, alarm: Alarm, tags: Mapping[str, Point], source: Callable[[Name], Reading]
@@ -67,7 +67,8 @@ class _Detector:
             self.suppressed = parse_condition(alarm.suppress_when, tags).bind(source, if_bad=False)
         self.active = False
         self.since: float | None = None  # when the running delay began
-        self.waiting = self.suppressed is not None  # whether it needs a look even when nothing changes
+        self.waiting = False  # whether it needs a look even when nothing changes
+        self.hushed = False  # whether it was last found suppressed
 
     def scan(self, time: float) -> None:
         if (self.stays() if self.active else self.comes()) == self.active:
@@ -100,7 +101,11 @@ class Annunciator:
     def scan(self, time: float) -> None:
         for detector in self._detectors.values():
             # Nearly always nothing happens, and this is a large part of a scan's cost.
-            if detector.waiting or (not detector.stays() if detector.active else detector.comes()):
+            if (
+                detector.waiting
+                or (not detector.stays() if detector.active else detector.comes())
+                or (detector.suppressed and detector.suppressed() != detector.hushed)
+            ):
                 detector.scan(time)
                 self._settle(detector, self.statuses[detector.name], time)
 
@@ -165,7 +170,8 @@ class Annunciator:
             changes |= {"active": detector.active, "returned": None if detector.active else time}
         if changes:
             status = dataclasses.replace(status, **changes)
-        detector.waiting = state == "shelved" or detector.since is not None or detector.suppressed is not None
+        detector.waiting = state == "shelved" or detector.since is not None
+        detector.hushed = state == "suppressed"
         if status is not self.statuses[status.name]:
             self.statuses[status.name] = status
             self._changed(status)

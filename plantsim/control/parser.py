@@ -7,7 +7,6 @@ operand    = name | "reading(" name ")"
 value      = quantity | state | "true" | "false"
 """
 
-import difflib
 import re
 from collections.abc import Callable, Mapping
 from typing import Literal
@@ -15,6 +14,7 @@ from typing import Literal
 from plantsim import units
 from plantsim.control.conditions import OPPOSITES, Bad, Comparison, Condition, Junction, Name
 from plantsim.control.points import Point
+from plantsim.hints import did_you_mean
 
 MAX_LENGTH = 2000
 MAX_DEPTH = 30
@@ -144,8 +144,7 @@ class _Parser:
         if name in self.tags:
             return Name(name, tag=True), self.tags[name]
         signals = {} if tag else self.signals
-        near = difflib.get_close_matches(name, [*self.tags, *signals], n=1)
-        hint = f"; did you mean '{near[0]}'?" if near else ""
+        hint = did_you_mean(name, [*self.tags, *signals])
         raise ConditionError(f"'{name}' is not a {'tag or signal' if signals else 'tag'}{hint}")
 
 

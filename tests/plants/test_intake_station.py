@@ -3,6 +3,7 @@
 import pytest
 
 import plantsim
+from benchmarks.plants import run
 
 OUTPUTS = ("K1.run", "K2.run", "XV-101.position")
 POWER_CUT = {"set": "mains.power", "to": False}
@@ -148,3 +149,15 @@ def test_the_operator_gets_the_outputs_only_in_manual():
     assert sim.command("K2.run", True).accepted
     sim.advance(30)
     assert gas_moved(sim) == pytest.approx((1, 0), abs=0.02)
+
+
+def test_two_chambers_with_the_same_total_throat_act_as_one():
+    one = run("intake-station-power-failure").extremes
+    two = run("intake-station-two-chambers", {"equipment.AC*.connection.diameter": "353.55 mm"}).extremes
+    assert two["main.pressure_max"].max == pytest.approx(one["main.pressure_max"].max, rel=0.001)
+    assert 2 * two["AC2.gas_volume"].max == pytest.approx(one["AC1.gas_volume"].max, rel=0.001)
+
+
+def test_summer_water_separates_without_the_chamber():
+    alerts = run("intake-station-no-chamber", {"fluid.temperature": "30 degC"}).alerts
+    assert "separation" in {alert.value for alert in alerts}
