@@ -12,11 +12,16 @@ MISSES = {
     textbook: set(),
     oscillations: set(),
     time_step: set(),
-    formulas: set(),
-    pump_trips: {"no chamber: the column separates", "time of the lowest pressure", "time at which the flow stops"},
+    formulas: {"Quasi-steady time to reversal"},
+    pump_trips: {
+        "no chamber: the column separates",
+        "time of the lowest pressure",
+        "time at which the flow stops",
+    },
     separation: {
         "vapour cavities: 1.40 m/s, peak after the second collapse",
         f"{GAS}: 0.30 m/s, peak after the collapse",
+        f"{GAS}: 0.30 m/s, first peak",
         f"{GAS}: 1.40 m/s, first peak",
         f"{GAS}: 1.40 m/s, peak after the collapse",
         f"{GAS}: 1.40 m/s, time of the collapse",

@@ -19,7 +19,9 @@ def single_pipe(length, diameter, roughness, head, flow):
     """Its importer would add two stub pipes around the valve. This is the least work that it can do."""
     solver, gpm = rthym_moc.MOCSolver(), flow / FOOT**3 / rthym_moc.GPM_TO_CFS
     solver.add_node(make(rthym_moc.NodeInput, id="R", type="PressureBoundary", head=head / FOOT))
-    solver.add_node(make(rthym_moc.NodeInput, id=case["watched"], type="Junction", demand=gpm, head=head / FOOT))
+    solver.add_node(
+        make(rthym_moc.NodeInput, id=case["watched"], type="Junction", demand=gpm, head=head / FOOT)
+    )
     sizes = {"length": length / FOOT, "diameter": diameter / 0.0254, "roughness": roughness, "flow_gpm": gpm}
     solver.add_pipe(make(rthym_moc.PipeInput, id="P", from_node="R", to_node=case["watched"], **sizes))
     solver.set_demand_schedule(case["watched"], [(0.0, gpm), (case["closing_time"], 0.0)])

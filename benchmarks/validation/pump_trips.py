@@ -32,7 +32,7 @@ def intake() -> Case:
             "yes",
             "yes" if separates else "no",
             met=separates,
-            remark="It stops just short of vapour pressure, −10.11 m at 20 °C, and the run warns of that. The "
+            remark="It stops just short of vapour pressure, −10.11 m at 20 °C, and the run says so. The "
             "handbook does not print its pump curves, which decide the last metre.",
         ),
         Row(
@@ -63,11 +63,11 @@ def intake() -> Case:
 
     about = (
         "The worked example of a Korean pump handbook's chapter on water hammer: six pumps lose their power "
-        "(`intake-station-power-failure`). Assumed: the efficiency, the chamber's height, the profile between "
-        "three printed elevations, and a discharge coefficient of 0.8 for the chamber's connection. That "
-        "coefficient was chosen by comparison with the highest pressure and the volume, so those two rows "
-        "check consistency and are no blind prediction. The handbook prints its lowest pressure in kg/cm², "
-        "which can only mean metres."
+        "(`intake-station-power-failure`). Assumed: the efficiency, the chamber's height, the profile "
+        "between three printed elevations, and a discharge coefficient of 0.8 for the chamber's connection. "
+        "That coefficient was chosen by comparison with the highest pressure and the volume, so those two "
+        "rows check consistency and are no blind prediction. The handbook prints its lowest pressure in "
+        "kg/cm², which can only mean metres."
     )
     return Case("Intake station", about, rows, plot=plot)
 
@@ -104,14 +104,14 @@ def reversal() -> Case:
             strict=True,
         ):
             axes.plot(results.times - 1, results.series[signal] * factor, label="plantsim")
-            axes.axvline(2.25, color="k", linestyle=":", label="measured lowest pressure")
+            axes.axvline(2.25, color="k", linestyle=":", label="measured")
             axes.set(xlabel="time after the power fails, s", ylabel=label, xlim=(-0.5, 5))
         axes.legend()
 
     about = (
-        "Park and Park measured the lowest pressure 2.25 s after a power failure, and take that as the moment "
-        "when the flow reverses (`reversal-rig`, which states the assumptions). The pump follows their table "
-        "of head and power, blended into the radial curves."
+        "Park and Park measured the lowest pressure 2.25 s after a power failure, and take that as the "
+        "moment when the flow reverses (`reversal-rig`, which states the assumptions). The pump follows "
+        "their table of head and power, blended into the radial curves."
     )
     findings = (
         "The water column's inertia, not the rotor's, carries the flow on. The paper's own estimate of 2.0 s "

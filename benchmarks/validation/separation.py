@@ -68,6 +68,8 @@ def rows_of(label: str, model: dict[str, str]) -> list[Row]:
 def cause(row: Row, model: dict[str, str]) -> str:
     if row.unit == "ms":
         return "Air that comes out of solution would prolong the cavity, and is not modelled."
+    if row.unit == "m":
+        return "The measured first peak is below Joukowsky's. If its datum is the valve, ours is 2.05 m less."
     if "first" in row.quantity:
         return "The trace reads about 20 kPa low: it lies below zero while the cavity is open."
     return "The spikes of collapsing cavities are damped less than in the rig."
@@ -94,8 +96,8 @@ def cases() -> list[Case]:
     about = (
         "Bergant and Simpson (1999): 37.23 m of 22.1 mm copper pipe, rising 2.05 m to a valve that shuts in "
         f"9 ms. Assumed: a smooth pipe, an even closure, {REACHES} reaches, a gas fraction of 10⁻⁷ and Vardy "
-        "and Brown's weighting function. Pressures are absolute. The measured trace was digitised by the authors of RTHYM-MOC, "
-        "and is good to about 25 kPa and 5 ms."
+        "and Brown's weighting function. Pressures are absolute. The measured trace was digitised by the "
+        "authors of RTHYM-MOC, and is good to about 25 kPa and 5 ms."
     )
     findings = (
         "Peaks after a collapse depend on the grid, as in every discrete cavity model: a finer one has more "

@@ -43,9 +43,9 @@ def cases() -> list[Case]:
     moves = {scenario.name: largest_move(scenario) for scenario in studies()}
     rows = [Row(f"`{name}`", (0, 1), 100 * move, "%") for name, move in moves.items() if move is not None]
     about = (
-        "Each bundled study without cavities is run again at half its time step. The figure is the "
-        "most that any pipe's highest or lowest pressure moves, as a share of that pipe's highest pressure or "
-        "of its swing, whichever is larger."
+        "Each bundled study without cavities is run again at half its time step. The figure is the most "
+        "that any pipe's highest or lowest pressure moves, as a share of that pipe's highest pressure or of "
+        "its swing, whichever is larger."
     )
     findings = (
         "Five of them set a finer step than would be chosen, because a slam or a check valve makes a front "

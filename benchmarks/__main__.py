@@ -1,0 +1,13 @@
+"""Measures what docs/performance.md states: python -m benchmarks [PART ...]"""
+
+import importlib
+import sys
+
+PARTS = ("side_by_side", "large_grids", "whole_plants", "live")
+
+if __name__ == "__main__":
+    chosen, sys.argv[1:] = sys.argv[1:] or PARTS, []
+    if unknown := set(chosen) - set(PARTS):
+        sys.exit(f"there is no part called {unknown.pop()}: choose from {', '.join(PARTS)}")
+    for part in chosen:
+        importlib.import_module(f"benchmarks.{part}").main()

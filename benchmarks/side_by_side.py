@@ -1,0 +1,111 @@
+"""A valve closure in plantsim and in the other open solvers, on the same grid and time step."""
+
+import statistics
+import tempfile
+from dataclasses import dataclass
+from pathlib import Path
+
+import plantsim
+
+from .peers import PEERS, time_peer
+from .timing import WAVE_SPEED, advance_time, imported, network_file, points, print_table
+
+CLOSING_TIME = 0.5
+ROUNDS = 5
+PIPE = {"length": WAVE_SPEED, "diameter": 0.5, "roughness": 130, "head": 150, "flow": 0.05}
+# TSNet cannot run a single pipe, so it and PTSNet get this one in two halves.
+HALVES = """[JUNCTIONS]
+M 0 0
+J 0 0
+E 0 50
+[RESERVOIRS]
+R 150
+[PIPES]
+P1 R M 609.6 500 130 0 Open
+P2 M J 609.6 500 130 0 Open
+[VALVES]
+V J E 500 TCV 1 0
+[OPTIONS]
+Units LPS
+Headloss H-W
+[END]
+"""
+WHOLE = {
+    "nodes.M": None,
+    "nodes.E": {"type": "outlet"},
+    "equipment.E-demand": None,
+    "equipment.P2": None,
+    "equipment.P1.to": "J",
+    "equipment.P1.length": f"{WAVE_SPEED} m",
+    "equipment.V.loss_coefficient": 45_330,  # passes the same 50 L/s
+    "layout": None,
+}
+
+
+@dataclass(frozen=True)
+class Case:
+    name: str
+    file: Path
+    valve: str
+    watched: str
+    time_step: float
+    steps: int
+    is_one_pipe: bool = False
+
+    def simulation(self) -> plantsim.Simulation:
+        changes = {
+            "solver": {"time_step": f"{self.time_step} s", "wave_speed_tolerance": "100 %"},
+            "events": [
+                {"at": "0 s", "set": f"{self.valve}.position", "to": "0 %", "over": f"{CLOSING_TIME} s"}
+            ],
+        }
+        # A fixed demand behind the valve would only empty the pipe.
+        behind_valve = self.name != "Tnet3"
+        return plantsim.Simulation(
+            imported(self.file, changes | (WHOLE if self.is_one_pipe else {}), behind_valve)
+        )
+
+    def for_peer(self, steps: int, repeats: int) -> dict[str, object]:
+        return {
+            "file": str(self.file),
+            "pipe": PIPE if self.is_one_pipe else None,
+            "valve": self.valve,
+            "watched": self.watched,
+            "time_step": self.time_step,
+            "wave_speed": WAVE_SPEED,
+            "closing_time": CLOSING_TIME,
+            "steps": steps,
+            "repeats": repeats,
+        }
+
+
+def compare(case: Case) -> tuple[list[object], float]:
+    """A row of the table, and our ratio to RTHYM-MOC. The two take turns, so that they share the noise."""
+    simulation = case.simulation()
+    start, size, ours, rival = simulation.snapshot(), points(simulation), [], []
+    for _ in range(ROUNDS):
+        simulation.restore(start)
+        ours.append(advance_time(simulation, case.steps * case.time_step, 9))
+        rival.append(statistics.median(time_peer("RTHYM-MOC", case.for_peer(case.steps, 9))["seconds"]))
+    rates = [size * case.steps / statistics.median(seconds) / 1e6 for seconds in (ours, rival)]
+    few = max(min(case.steps, 300_000 // size), round(1.2 * CLOSING_TIME / case.time_step))
+    for peer in list(PEERS)[1:]:
+        rates.append(size * few / statistics.median(time_peer(peer, case.for_peer(few, 3))["seconds"]) / 1e6)
+    ratio = rates[0] / rates[1]
+    shown = [f"{rate:,.0f}" if rate > 20 else f"{rate:.2g}" for rate in rates]
+    return [f"{case.name}, step {case.time_step * 1e3:g} ms", f"{size:,}", *shown, f"{ratio:.1f}"], ratio
+
+
+def main() -> None:
+    with tempfile.TemporaryDirectory() as folder:
+        halves = Path(folder, "pipe.inp")
+        halves.write_text(HALVES)
+        cases = [
+            Case("one pipe", halves, "V", "J", 0.01, 20_000, is_one_pipe=True),
+            Case("one pipe", halves, "V", "J", 0.001, 20_000, is_one_pipe=True),
+            Case("Tnet1", network_file("Tnet1"), "VALVE", "N7", 0.01, 10_000),
+            Case("Tnet3", network_file("Tnet3"), "VALVE-179", "JUNCTION-123", 0.005, 4000),
+        ]
+        rows, ratios = zip(*map(compare, cases), strict=True)
+    print_table(["case", "points", "plantsim", *PEERS, "ratio to RTHYM-MOC"], rows)
+    print(f"\nMillion point updates a second. Geometric mean ratio: {statistics.geometric_mean(ratios):.1f}")
