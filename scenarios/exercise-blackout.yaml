@@ -5,6 +5,7 @@ description: |
   Exercise: restart after a blackout. The power fails and returns within a minute, while the main is still swinging.
   One of the duty pumps then fails to start, so a standby pump is needed.
 duration: 5 min
+expect: []  # the objectives take their place
 
 exercise:
   briefing: |

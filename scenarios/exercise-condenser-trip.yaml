@@ -5,6 +5,7 @@ description: |
   Exercise: one condenser pump trips. Its valve closes only to 45°, which suits the loss of all four, so the other
   three drive water back through it and the condensers go short.
 duration: 4 min
+expect: []  # the objectives take their place
 
 exercise:
   briefing: |

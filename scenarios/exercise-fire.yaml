@@ -5,6 +5,7 @@ description: |
   Exercise: a fire with a failed lead pump. A hydrant opens, and the electric pump starts and then trips. The diesel
   would take over, but its controller was left in manual.
 duration: 4 min
+expect: []  # the objectives take their place
 
 controllers:
   PC-202: {mode: manual}

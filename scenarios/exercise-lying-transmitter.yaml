@@ -5,6 +5,7 @@ description: |
   Exercise: a lying level transmitter. LT-101 drifts low with good quality, so LC-101 opens the vent and throws away
   the air. Only the gauge LG-101 tells the truth.
 duration: 6 min
+expect: []  # the objectives take their place
 layout: {trends: [LT-101, LG-101, PT-101]}
 
 alarms:

@@ -6,6 +6,7 @@ description: |
   make-ups. Left alone, the pressure falls until the fire pump starts with no fire, and floods the tank. The make-up
   is larger than in the base plant, so that it can outrun the leak.
 duration: 6 min
+expect: []  # the objectives take their place
 layout: {trends: [PT-201, LT-201, PT-203]}
 
 equipment:

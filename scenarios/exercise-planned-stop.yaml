@@ -5,6 +5,7 @@ description: |
   Exercise: an order of actions, and a good first one. The pump has no check valve, so its valve must be shut before
   it stops. The actuator is slower than the briefing says, which catches a trainee who goes by the clock.
 duration: 3 min
+expect: []  # the objectives take their place
 
 exercise:
   briefing: |

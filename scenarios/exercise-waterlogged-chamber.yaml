@@ -5,6 +5,7 @@ description: |
   Exercise: a waterlogged chamber with a failed compressor. The chamber starts short of air, the main compressor
   trips, and a small leak goes on. The backup compressor would not start by itself until L4.
 duration: 6 min
+expect: []  # the objectives take their place
 
 equipment:
   AC1: {gas_volume: 13.3 m3}

@@ -82,6 +82,8 @@ export function segments(label, choices, choose) {
   };
 }
 
+export const searchBox = (label, oninput) =>
+  h("input", { type: "search", placeholder: "Search", "aria-label": label, oninput });
 export const options = (choices) => choices.map(([value, text]) => h("option", { value }, text));
 export const field = (label, control) => h("label.field", {}, h("span", {}, label), control);
 

@@ -1,6 +1,6 @@
 // The event log.
 
-import { card, h, rows, segments, table } from "./dom.js";
+import { card, h, rows, searchBox, segments, table } from "./dom.js";
 import { clock, sentence } from "./format.js";
 import { badge } from "./icons.js";
 import { store } from "./store.js";
@@ -73,12 +73,7 @@ export function eventsView() {
       draw();
     },
   );
-  const search = h("input", {
-    type: "search",
-    placeholder: "Search",
-    "aria-label": "Search the events",
-    oninput: draw,
-  });
+  const search = searchBox("Search the events", draw);
   const element = h(
     ".view",
     {},

@@ -74,6 +74,8 @@ export function alarmBar() {
     horn,
   );
   let shown;
+  // A CSS animation would keep the browser drawing sixty times a second.
+  setInterval(() => document.body.classList.toggle("blink"), 550);
 
   function update() {
     const { alarms } = store;

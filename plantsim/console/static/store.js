@@ -81,7 +81,8 @@ export async function follow() {
       store.lost = answered;
     }
     if (changed) notify();
-    const gap = store.lost || document.hidden ? 1000 : store.frame.state === "running" ? 100 : 150;
+    // The instructor's grade line must move smoothly. Figures are hard to read if they change that often.
+    const gap = store.lost || document.hidden ? 1000 : store.instructor ? 100 : 250;
     await new Promise((resolve) => setTimeout(resolve, Math.max(gap - (performance.now() - began), 20)));
   }
 }

@@ -13,7 +13,10 @@ const STEPS = [0.01, 0.1, 1, 10, 60];
 let stepSize = 0.1;
 
 /** The latest point that is a real step back, so that pressing again goes further. */
-const lastPoint = () => store.frame.truth.points.findLast(([, time]) => time < store.frame.time - 1e-6);
+const lastPoint = () =>
+  store.frame.truth.points.findLast(
+    ([, time]) => time < store.frame.time - (store.frame.state === "running" ? 3 : 1e-6),
+  );
 
 export const freezeOrRun = () => told(instruct(store.frame.state === "running" ? "freeze" : "run"));
 export const step = () => told(instruct("step", { seconds: stepSize }));

@@ -166,7 +166,7 @@ export function liveTrends(names, period, look) {
     const points = Math.round(Math.max(Math.min(strips[0].element.clientWidth / 1.5, 600), 100));
     const data = await get("trends", { tag: names, start: end - span, end, points });
     if (element.isConnected) strips.forEach((each) => each.draw(data, end - span, end));
-  }, 330);
+  }, 700);
 
   function update() {
     strips.forEach((each) => each.update());

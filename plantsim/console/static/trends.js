@@ -1,6 +1,6 @@
 // The trends view: a choice of tags, and their strips over one another.
 
-import { card, h, say, segments, set, show } from "./dom.js";
+import { card, h, say, searchBox, segments, set, show } from "./dom.js";
 import { span, withUnit } from "./format.js";
 import { quality, store, value } from "./store.js";
 import { liveTrends } from "./trend.js";
@@ -33,12 +33,7 @@ export function trendsView() {
     const about = h("div", {}, h("b", {}, tag.name), h("small", { title: tag.description }, tag.description));
     return { tag, box, now, element: h("label.pick", {}, box, about, now) };
   });
-  const search = h("input", {
-    type: "search",
-    placeholder: "Search",
-    "aria-label": "Search the tags",
-    oninput: filter,
-  });
+  const search = searchBox("Search the tags", filter);
   const spans = segments(
     "Time span",
     SPANS.map((seconds) => [seconds, span(seconds)]),
