@@ -9,6 +9,30 @@ from pydantic_core import CoreSchema, core_schema
 
 from plantsim import units
 
+# For controllers of your own.
+__all__ = [
+    "AbsolutePressure",
+    "Area",
+    "Density",
+    "Duration",
+    "Flow",
+    "Fraction",
+    "GasFlow",
+    "Inertia",
+    "Length",
+    "Power",
+    "Pressure",
+    "PressureDifference",
+    "Rate",
+    "Settings",
+    "Speed",
+    "Temperature",
+    "Unit",
+    "Velocity",
+    "Viscosity",
+    "Volume",
+]
+
 
 class Settings(BaseModel):
     """Frozen and in SI. Unknown keys are errors, and a field's docstring is its description."""

@@ -11,14 +11,24 @@ import venv
 from pathlib import Path
 from typing import Any
 
-_OLD_STACK = ["numpy==1.26.4", "pandas==2.1.4", "six", "setuptools<80"]
+_OLD_STACK = ["pandas==2.1.4", "six", "setuptools<80"]
 PEERS = {
     "RTHYM-MOC": ("time_rthym.py", ["rthym-moc==0.4.1", "wntr", "six"]),
     "PTSNet": (
         "time_ptsnet.py",
-        ["ptsnet==0.1.10", "mpi4py", "mpich", "h5py", "tqdm", "numba", "wntr==1.1.0", *_OLD_STACK],
+        [
+            "ptsnet==0.1.10",
+            "mpi4py",
+            "mpich",
+            "h5py",
+            "tqdm",
+            "numba",
+            "wntr==1.1.0",
+            "numpy==1.23.5",
+            *_OLD_STACK,
+        ],
     ),
-    "TSNet": ("time_tsnet.py", ["tsnet==0.3.1", "wntr==1.3.2", *_OLD_STACK]),
+    "TSNet": ("time_tsnet.py", ["tsnet==0.3.1", "wntr==1.3.2", "numpy==1.26.4", *_OLD_STACK]),
 }
 _HOME = Path(__file__).parents[2] / "build" / "peers"
 

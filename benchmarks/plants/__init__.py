@@ -1,4 +1,4 @@
-"""The tables of docs/plants.md and docs/fire-water.md. `python -m benchmarks.plants` writes them there."""
+"""The manual's tables of the bundled plants. `python -m benchmarks.plants` writes them there."""
 
 import re
 from collections.abc import Mapping, Sequence
@@ -7,7 +7,7 @@ from pathlib import Path
 import plantsim
 
 DOCS = Path(__file__).parents[2] / "docs"
-PAGES = (DOCS / "plants.md", DOCS / "fire-water.md")
+PAGES = (DOCS / "plants.md", DOCS / "fire-water.md", DOCS / "protection.md")
 SLOT = re.compile(r"(?P<start><!-- table: (?P<name>\w+) -->\n)(?P<table>(\|.*\n)*)")
 BAR = 1e5
 

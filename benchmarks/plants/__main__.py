@@ -2,12 +2,12 @@
 
 import re
 
-from benchmarks.plants import PAGES, SLOT, fire_water, markdown, plot, stations
+from benchmarks.plants import PAGES, SLOT, fire_water, markdown, methods, plot, stations
 
 
 def fill(slot: re.Match[str]) -> str:
     print(slot["name"], flush=True)
-    return slot["start"] + markdown((stations.TABLES | fire_water.TABLES)[slot["name"]]())
+    return slot["start"] + markdown((stations.TABLES | fire_water.TABLES | methods.TABLES)[slot["name"]]())
 
 
 for page in PAGES:

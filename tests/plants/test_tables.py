@@ -4,10 +4,10 @@ import re
 
 import pytest
 
-from benchmarks.plants import PAGES, SLOT, fire_water, markdown, stations
+from benchmarks.plants import PAGES, SLOT, fire_water, markdown, methods, stations
 
 NUMBER = re.compile(r"-?\d+(?:\.\d+)?")
-TABLES = stations.TABLES | fire_water.TABLES
+TABLES = stations.TABLES | fire_water.TABLES | methods.TABLES
 PRINTED = {slot["name"]: slot["table"] for page in PAGES for slot in SLOT.finditer(page.read_text("utf-8"))}
 
 
