@@ -1,5 +1,6 @@
 """A valve closure in plantsim and in the other open solvers, on the same grid and time step."""
 
+import re
 import statistics
 import tempfile
 from dataclasses import dataclass
@@ -96,6 +97,13 @@ def compare(case: Case) -> tuple[list[object], float]:
     return [f"{case.name}, step {case.time_step * 1e3:g} ms", f"{size:,}", *shown, f"{ratio:.1f}"], ratio
 
 
+def with_valve_losses(name: str, folder: str) -> Path:
+    """A copy of the network whose valves lose a velocity head, since PTSNet refuses those that lose none."""
+    copy = Path(folder, f"{name}.inp")
+    copy.write_text(re.sub(r"(\s[FT]CV\s+\S+\s+)0\b", r"\g<1>1", network_file(name).read_text()))
+    return copy
+
+
 def main() -> None:
     with tempfile.TemporaryDirectory() as folder:
         halves = Path(folder, "pipe.inp")
@@ -103,8 +111,8 @@ def main() -> None:
         cases = [
             Case("one pipe", halves, "V", "J", 0.01, 20_000, is_one_pipe=True),
             Case("one pipe", halves, "V", "J", 0.001, 20_000, is_one_pipe=True),
-            Case("Tnet1", network_file("Tnet1"), "VALVE", "N7", 0.01, 10_000),
-            Case("Tnet3", network_file("Tnet3"), "VALVE-179", "JUNCTION-123", 0.005, 4000),
+            Case("Tnet1", with_valve_losses("Tnet1", folder), "VALVE", "N7", 0.01, 10_000),
+            Case("Tnet3", with_valve_losses("Tnet3", folder), "VALVE-179", "JUNCTION-123", 0.005, 4000),
         ]
         rows, ratios = zip(*map(compare, cases), strict=True)
     print_table(["case", "points", "plantsim", *PEERS, "ratio to RTHYM-MOC"], rows)

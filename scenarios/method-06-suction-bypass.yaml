@@ -3,13 +3,15 @@ extends: methods-long-main
 title: "Method 6: a suction bypass"
 description: |
   The main draws from the sump around the slowing pump, so the head at the header falls no lower
-  than the sump. That helps only a pipe that lies little above the sump, so here both ridges are 8 m high.
+  than the sump. That helps a low pipe whose pump stops quickly, so here both lines are low and both pumps light.
 
 nodes:
-  ridge: {elevation: 8 m}
-  bare-ridge: {elevation: 8 m}
+  ridge: {elevation: 2 m}
+  bare-ridge: {elevation: 2 m}
 
 equipment:
+  P1: {inertia: 0.5 kg*m2}
+  bare-pump: {inertia: 0.5 kg*m2}
   bypass: {type: check_valve, from: sump, to: header, diameter: 300 mm, loss_coefficient: 2}
 
 expect:
