@@ -112,3 +112,13 @@ def test_bad_input_exits_with_2_and_names_the_flag():
     assert "intake-station" in plantsim("serve", "intake-staton", *ports, status=2)
     with socket.create_server((HOST, 0)) as taken:
         assert "--http-port" in plantsim("serve", *ports[:3], taken.getsockname()[1], status=2)
+
+
+def test_in_an_exercise_the_instructors_topic_takes_the_token_of_the_printed_link():
+    with Served("exercise-blackout") as served:
+        client = Client(served.port, "plantsim/exercise-blackout")
+        assert client.next("status", sim_time=0, state="paused")
+        assert "token" in client.ask("instructor", {"pause": False})["reason"]
+        client.instruct(pause=False, token=served.addresses["Instructor"].partition("#token=")[2])
+        client.next("status", state="running")
+        client.close()
