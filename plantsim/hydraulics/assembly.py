@@ -84,7 +84,9 @@ class Assembly:
             for name, device in self.network.devices.items()
             for key, signal in device.signals.items()
         ]
-        self.plant.signals.first, self.plant.signals.count = self.model.store_integers(sources), len(sources)
+        filler = [self.step.locate("dt")] * (padded(len(sources)) - len(sources))
+        self.plant.signals.first = self.model.store_integers(sources + filler)
+        self.plant.signals.count = len(sources)
         self.state.align()
         self.plant.readings, self.plant.readings_stride = self.state.used, padded(len(sources))
         for reading in READINGS:

@@ -4,13 +4,13 @@ import math
 
 from plantsim.units import GRAVITY
 
-from .memory import compiled
+from .memory import compiled, inlined
 from .records import UNLIMITED, Branch
 
 ROOT_2G = math.sqrt(2 * GRAVITY)
 
 
-@compiled
+@inlined
 def flow_through(drop: float, linear: float, quadratic: float) -> tuple[float, float]:
     """Q from drop = linear Q + quadratic Q|Q|, and ∂Q/∂drop."""
     root = math.sqrt(linear * linear + 4 * quadratic * abs(drop))
@@ -43,7 +43,7 @@ def throttle(branch: Branch, forward_area: float, reverse_area: float) -> None:
         branch.low = 0.0
 
 
-@compiled
+@inlined
 def pass_flow(branch: Branch, drop: float, impedance: float) -> None:
     """Sets the flow that `drop` drives through the branch and a linear `impedance` in series."""
     drive = drop - branch.offset

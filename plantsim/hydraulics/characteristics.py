@@ -8,7 +8,21 @@ That explicit form needs no division and conserves water exactly, but is unstabl
 whatever of s exceeds a twentieth of B is taken at the new flow instead.
 """
 
-from .lanes import WIDTH, higher, leading, least, load, lower, most, spread, store, total
+from .lanes import (
+    WIDTH,
+    Lanes,
+    following,
+    higher,
+    leading,
+    least,
+    load,
+    lower,
+    most,
+    preceding,
+    spread,
+    store,
+    total,
+)
 from .memory import Record, compiled, floats, inlined, view
 from .nodes import NEAR_VAPOUR, solve_point
 from .records import UNLIMITED, NodeState, Plan, Plant, Step
@@ -59,6 +73,13 @@ class PipeState(Record):
 
 
 @inlined
+def _set_out(head: Lanes, flow: Lanes, carried: Lanes, quadratic: Lanes) -> tuple[Lanes, Lanes]:
+    """The characteristics that leave these points, downstream and upstream."""
+    weight = carried - quadratic * abs(flow)
+    return head + flow * weight, head - flow * weight
+
+
+@inlined
 def _sweep(pipe: PipeModel, state: PipeState, plant: Plant, step: Step) -> None:
     """Advances a pipe full of liquid. Its last vector runs on into padding, which it leaves as it was."""
     head, flow = floats(step, plant.heads + pipe.first), floats(step, plant.flows + pipe.first)
@@ -67,14 +88,14 @@ def _sweep(pipe: PipeModel, state: PipeState, plant: Plant, step: Step) -> None:
     carried, quadratic = spread(pipe.impedance - pipe.linear), spread(pipe.quadratic)
     half, half_admittance = spread(0.5), spread(pipe.admittance / 2)
     lowest, highest, fastest = spread(UNLIMITED), spread(-UNLIMITED), spread(0.0)
-    head_behind, behind = load(head, 0), load(flow, 0)
+    plus_behind, _ = _set_out(spread(head[0]), spread(flow[0]), carried, quadratic)
+    plus_here, minus_here = _set_out(load(head, 1), load(flow, 1), carried, quadratic)
     reaches, i = pipe.reaches, 1
     while i < reaches:
-        ahead = load(flow, i + 1)
-        plus = head_behind + behind * (carried - quadratic * abs(behind))
-        minus = load(head, i + 1) - ahead * (carried - quadratic * abs(ahead))
-        # The update is in place, which halves the memory traffic, so the next vector's old values go first.
-        head_behind, behind = load(head, i + WIDTH - 1), load(flow, i + WIDTH - 1)
+        # Neighbours come from registers, so the update is in place and no load straddles two cache lines.
+        plus_ahead, minus_ahead = _set_out(load(head, i + WIDTH), load(flow, i + WIDTH), carried, quadratic)
+        plus, minus = preceding(plus_behind, plus_here), following(minus_here, minus_ahead)
+        plus_behind, plus_here, minus_here = plus_here, plus_ahead, minus_ahead
         q, h = (plus - minus) * half_admittance, (plus + minus) * half
         low = high = h - load(elevation, i)
         speed = abs(q)
@@ -109,12 +130,12 @@ def _open_cavities(pipe: PipeModel, state: PipeState, plant: Plant, step: Step) 
     state.lowest, state.highest, state.parted = plant.vapour, max(state.highest, plant.vapour), 1
 
 
-@compiled
+@inlined
 def carry(pipe: PipeModel, flow: float) -> tuple[float, float]:
     """What a characteristic takes along from a point with this flow, and the impedance it arrives with."""
     loss = pipe.linear + pipe.quadratic * abs(flow)
     explicit = min(loss, EXPLICIT_FRICTION * pipe.impedance)
-    return (pipe.impedance - explicit) * flow, pipe.impedance + loss - explicit
+    return (pipe.impedance - explicit) * flow, pipe.impedance + (loss - explicit)
 
 
 @compiled
@@ -131,8 +152,8 @@ def _sweep_in_detail(pipe: PipeModel, state: PipeState, plant: Plant, step: Step
         ahead = flow[i + 1] + taken[i + 1]
         from_behind, plus_impedance = carry(pipe, behind)
         from_ahead, minus_impedance = carry(pipe, ahead)
-        plus, plus_admittance = head_behind + from_behind, 1 / plus_impedance
-        minus, minus_admittance = head[i + 1] - from_ahead + drag[i + 1], 1 / minus_impedance
+        plus, plus_admittance = head_behind + from_behind, _admittance(pipe, plus_impedance)
+        minus, minus_admittance = head[i + 1] - from_ahead + drag[i + 1], _admittance(pipe, minus_impedance)
         supply = plus * plus_admittance + minus * minus_admittance - void[i] * step.rate
         hole = state.hole * max(1 - abs(i - pipe.reaches / 2), 0.0)
         h, volume, leak = solve_point(
@@ -169,21 +190,27 @@ def _remember(pipe: PipeModel, point: int, change: float, plant: Plant, step: St
     return total(terms)
 
 
-@compiled
-def _arrive(end: PipeEnd, node: NodeState, head: float, impedance: float, lag: float) -> None:
-    """Hands a characteristic to a node, `lag` of a step late.
+@inlined
+def _admittance(pipe: PipeModel, impedance: float) -> float:
+    """1/impedance, with no division in the usual case."""
+    return pipe.admittance if impedance == pipe.impedance else 1 / impedance
+
+
+@inlined
+def _arrive(pipe: PipeModel, end: PipeEnd, node: NodeState, head: float, impedance: float) -> None:
+    """Hands a characteristic to a node, the pipe's `lag` of a step late.
 
     Interpolating in time at the ends alone damps a wave once per passage, not once per reach.
     """
-    end.head = head + lag * (end.last_head - head)
-    end.admittance = 1 / (impedance + lag * (end.last_impedance - impedance))
+    end.head = head + pipe.lag * (end.last_head - head)
+    end.admittance = _admittance(pipe, impedance + pipe.lag * (end.last_impedance - impedance))
     end.last_head = head
     end.last_impedance = impedance
     node.supply += end.head * end.admittance
     node.admittance += end.admittance
 
 
-@compiled
+@inlined
 def sweep_pipes(plan: Plan, plant: Plant, step: Step) -> None:
     """Advances every pipe's interior, and tells the nodes what arrives at them."""
     for p in range(plan.pipes.count):
@@ -205,9 +232,9 @@ def sweep_pipes(plan: Plan, plant: Plant, step: Step) -> None:
             view(NodeState, step, pipe.downstream, 0),
         )
         from_ahead, impedance = carry(pipe, ahead)
-        _arrive(state.upstream, upstream, minus - from_ahead, impedance, pipe.lag)
+        _arrive(pipe, state.upstream, upstream, minus - from_ahead, impedance)
         from_behind, impedance = carry(pipe, behind)
-        _arrive(state.downstream, downstream, plus + from_behind, impedance, pipe.lag)
+        _arrive(pipe, state.downstream, downstream, plus + from_behind, impedance)
         if detailed:
             _sweep_in_detail(pipe, state, plant, step)
         else:
@@ -216,7 +243,7 @@ def sweep_pipes(plan: Plan, plant: Plant, step: Step) -> None:
                 _open_cavities(pipe, state, plant, step)
 
 
-@compiled
+@inlined
 def close_pipes(plan: Plan, plant: Plant, step: Step) -> None:
     """Gives every pipe's ends their nodes' new heads."""
     for p in range(plan.pipes.count):

@@ -9,7 +9,7 @@ import math
 
 from .branch import pass_flow
 from .dispatch import own_flow
-from .memory import Floats, Record, compiled, floats, integers, view
+from .memory import Floats, Record, compiled, floats, inlined, integers, view
 from .nodes import GAS_OFFSET, close_node, open_node
 from .records import Branch, Node, NodeState, Plan, Plant, Run, Slot, Step
 
@@ -211,7 +211,7 @@ def _converge(cluster: Cluster, plant: Plant, step: Step, work: Record) -> bool:
     return False
 
 
-@compiled
+@inlined
 def _open(cluster: Cluster, plant: Plant, step: Step, work: Record) -> None:
     indices = integers(plant, cluster.nodes.first)
     for i in range(cluster.nodes.count):
@@ -226,7 +226,7 @@ def _open(cluster: Cluster, plant: Plant, step: Step, work: Record) -> None:
         unknown.change = 0.0
 
 
-@compiled
+@inlined
 def _close(cluster: Cluster, plant: Plant, step: Step, work: Record) -> None:
     """Takes the last step on the linearised laws, which leaves every node in balance to rounding."""
     for e in range(cluster.edges.count):
@@ -252,7 +252,7 @@ def _close(cluster: Cluster, plant: Plant, step: Step, work: Record) -> None:
         )
 
 
-@compiled
+@inlined
 def _solve_directly(cluster: Cluster, plant: Plant, step: Step, work: Record) -> bool:
     """The closed form for one plain device between pipes. It fails at a leak, a void or vapour pressure."""
     edge = view(Edge, plant, cluster.edges.first, 0)
@@ -284,7 +284,7 @@ def _solve_directly(cluster: Cluster, plant: Plant, step: Step, work: Record) ->
     return True
 
 
-@compiled
+@inlined
 def solve_clusters(plan: Plan, plant: Plant, step: Step, work: Record) -> int:
     """Gives the index of a cluster that did not converge, or -1."""
     for c in range(plan.clusters.count):

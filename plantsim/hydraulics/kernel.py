@@ -20,9 +20,10 @@ def advance(model: Floats, state: Floats, space: Floats, trace: Floats, done: in
     """
     plant, step, work = root(Plant, model), root(Step, state), root(Unknown, space)
     plan = plant.transient if step.dt > 0 else plant.steady
-    gather(plant, step)
     if done == 0:
         open_window(plant, step)
+    else:
+        gather(plant, step)
     for row in range(done, steps):
         if step.dt > 0:
             step.count += 1

@@ -6,7 +6,7 @@ These functions exist in the kernel alone, where each is one vector instruction 
 
 from typing import Protocol
 
-from .memory import Floats
+from .memory import Floats, Integers
 
 WIDTH = 8
 
@@ -31,6 +31,11 @@ def load(array: Floats, start: int) -> Lanes:
     raise NotImplementedError
 
 
+def pick(array: Floats, places: Integers, start: int) -> Lanes:
+    """The floats at `places[start]` and the seven places after it."""
+    raise NotImplementedError
+
+
 def store(array: Floats, start: int, values: Lanes) -> None:
     raise NotImplementedError
 
@@ -49,6 +54,19 @@ def where_below(value: Lanes, limit: Lanes, then: Lanes, otherwise: Lanes) -> La
 
 def leading(count: int, then: Lanes, otherwise: Lanes) -> Lanes:
     """`then` in the first `count` lanes."""
+    raise NotImplementedError
+
+
+def preceding(before: Lanes, values: Lanes) -> Lanes:
+    """Each value's neighbour to the left, where `before` ends just left of them."""
+    raise NotImplementedError
+
+
+def following(values: Lanes, after: Lanes) -> Lanes:
+    raise NotImplementedError
+
+
+def any_outside(values: Lanes, low: Lanes, high: Lanes) -> bool:
     raise NotImplementedError
 
 

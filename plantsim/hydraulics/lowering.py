@@ -65,6 +65,22 @@ def _teach_lanes() -> None:
     def load(builder: Any, array: Any, start: Any) -> Any:
         return builder.load(_moved(builder, array, start, _VECTOR.as_pointer()), align=8)
 
+    def pick(builder: Any, array: Any, places: Any, start: Any) -> Any:
+        values = _VECTOR(None)
+        for lane in range(lanes.WIDTH):
+            place = builder.load(builder.gep(places, [builder.add(start, _WORD(lane))]))
+            values = builder.insert_element(values, builder.load(builder.gep(array, [place])), _INDEX(lane))
+        return values
+
+    def shifted(by: int) -> Callable[..., Any]:
+        order = ir.VectorType(_INDEX, lanes.WIDTH)(list(range(by, by + lanes.WIDTH)))
+        return lambda builder, first, second: builder.shuffle_vector(first, second, order)
+
+    def any_outside(builder: Any, values: Any, low: Any, high: Any) -> Any:
+        outside = builder.or_(builder.fcmp_ordered("<", values, low), builder.fcmp_ordered(">", values, high))
+        bits = ir.IntType(lanes.WIDTH)
+        return builder.icmp_unsigned("!=", builder.bitcast(outside, bits), bits(0))
+
     def store(builder: Any, array: Any, start: Any, values: Any) -> None:
         builder.store(values, _moved(builder, array, start, _VECTOR.as_pointer()), align=8)
 
@@ -94,6 +110,10 @@ def _teach_lanes() -> None:
     define(lanes.total, one, types.float64, total)
     define(lanes.spread, (types.float64,), vector, spread)
     define(lanes.load, place, vector, load)
+    define(lanes.pick, (place[0], CPointer(types.int64), types.int64), vector, pick)
+    define(lanes.preceding, two, vector, shifted(lanes.WIDTH - 1))
+    define(lanes.following, two, vector, shifted(1))
+    define(lanes.any_outside, one + two, types.boolean, any_outside)
     define(lanes.store, (*place, vector), types.none, store)
     define(lanes.leading, (types.int64, *two), vector, leading)
     define(lanes.where_below, two + two, vector, where_below)

@@ -27,7 +27,7 @@ def compiled(function: F) -> F:
 
 
 def inlined(function: F) -> F:
-    """As `compiled`, for a long function that is called for every pipe."""
+    """As `compiled`, for a function that every step calls, where the call would cost as much as the work."""
     COMPILED[function] = True
     return function
 

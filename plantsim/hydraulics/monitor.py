@@ -1,8 +1,8 @@
 """What the kernel notes at every step, so that nothing is lost between two looks from outside."""
 
-from .lanes import WIDTH, higher, load, lower, spread, store, where_below
-from .memory import Floats, Record, compiled, floats, integers, view
-from .records import Plant, Step
+from .lanes import WIDTH, any_outside, higher, load, lower, pick, spread, store, where_below
+from .memory import Floats, Record, compiled, floats, inlined, integers, view
+from .records import UNLIMITED, Plant, Step
 
 # The arrays at `Plant.readings`, each with one entry per signal.
 READINGS = ("values", "low", "high", "lowest", "highest", "lowest_time", "highest_time")
@@ -23,13 +23,9 @@ class WatchState(Record):
 
 @compiled
 def gather(plant: Plant, step: Step) -> None:
-    values, state, sources = (
-        floats(step, plant.readings),
-        floats(step, 0),
-        integers(plant, plant.signals.first),
-    )
-    for i in range(plant.signals.count):
-        values[i] = state[sources[i]]
+    state, sources = floats(step, 0), integers(plant, plant.signals.first)
+    for i in range(0, plant.signals.count, WIDTH):
+        store(floats(step, plant.readings), i, pick(state, sources, i))
 
 
 @compiled
@@ -44,20 +40,18 @@ def _reading(plant: Plant, step: Step, number: int) -> Floats:
 
 
 @compiled
-def open_window(plant: Plant, step: Step) -> None:
-    """Starts `low` and `high` from the present values."""
-    copy(_reading(plant, step, 1), _reading(plant, step, 0), plant.signals.count)
-    copy(_reading(plant, step, 2), _reading(plant, step, 0), plant.signals.count)
-
-
-@compiled
 def _track(plant: Plant, step: Step) -> None:
     values, low, high = _reading(plant, step, 0), _reading(plant, step, 1), _reading(plant, step, 2)
     lowest, highest = _reading(plant, step, 3), _reading(plant, step, 4)
     lowest_time, highest_time = _reading(plant, step, 5), _reading(plant, step, 6)
-    time = spread(step.time)
+    state, sources, time = floats(step, 0), integers(plant, plant.signals.first), spread(step.time)
     for i in range(0, plant.signals.count, WIDTH):
-        value, least, most = load(values, i), load(lowest, i), load(highest, i)
+        value = pick(state, sources, i)
+        store(values, i, value)
+        # The run's extremes enclose the window's, so a value inside the window changes neither.
+        if not any_outside(value, load(low, i), load(high, i)):
+            continue
+        least, most = load(lowest, i), load(highest, i)
         store(low, i, lower(load(low, i), value))
         store(high, i, higher(load(high, i), value))
         store(lowest, i, lower(least, value))
@@ -67,8 +61,16 @@ def _track(plant: Plant, step: Step) -> None:
 
 
 @compiled
+def open_window(plant: Plant, step: Step) -> None:
+    """Starts `low` and `high` from the present values."""
+    for i in range(0, plant.signals.count, WIDTH):
+        store(_reading(plant, step, 1), i, spread(UNLIMITED))
+        store(_reading(plant, step, 2), i, spread(-UNLIMITED))
+    _track(plant, step)
+
+
+@inlined
 def note_step(plant: Plant, step: Step) -> None:
-    gather(plant, step)
     _track(plant, step)
     for w in range(plant.watches.count):
         watch = view(Watch, plant, plant.watches.first, w)

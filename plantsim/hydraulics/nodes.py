@@ -3,7 +3,7 @@
 import math
 
 from .branch import flow_through
-from .memory import compiled, integers, view
+from .memory import inlined, integers, view
 from .records import Node, NodeState, Plan, Plant, Step
 
 # Free gas follows V (h + GAS_OFFSET) = constant, with h the head above vapour, so that it stays finite.
@@ -12,7 +12,7 @@ GAS_OFFSET = 0.01
 NEAR_VAPOUR = 0.5
 
 
-@compiled
+@inlined
 def solve_point(
     supply: float, admittance: float, elevation: float, hole: float, gas: float, vapour: float, dt: float
 ) -> tuple[float, float, float]:
@@ -38,7 +38,7 @@ def solve_point(
     return floor, admittance * (floor - head) * dt, leak
 
 
-@compiled
+@inlined
 def open_node(node: Node, state: NodeState, step: Step) -> None:
     """Adds the node's own demand, storage and void to what its pipes bring."""
     storage = node.storage * step.rate
@@ -46,7 +46,7 @@ def open_node(node: Node, state: NodeState, step: Step) -> None:
     state.supply += storage * state.head - state.demand - state.void * step.rate
 
 
-@compiled
+@inlined
 def close_node(node: Node, state: NodeState, outflow: float, plant: Plant, step: Step) -> None:
     pressure_head = state.head - node.elevation
     state.pressure = pressure_head * plant.weight
@@ -57,7 +57,7 @@ def close_node(node: Node, state: NodeState, outflow: float, plant: Plant, step:
     state.admittance = 0.0
 
 
-@compiled
+@inlined
 def solve_lone_nodes(plan: Plan, plant: Plant, step: Step) -> None:
     """The junctions that only pipes meet at."""
     indices = integers(plant, plan.lone_nodes.first)
@@ -71,7 +71,7 @@ def solve_lone_nodes(plan: Plan, plant: Plant, step: Step) -> None:
         close_node(node, state, state.demand + leak, plant, step)
 
 
-@compiled
+@inlined
 def close_fixed_nodes(plan: Plan, plant: Plant, step: Step) -> None:
     """Reservoirs and outlets take whatever arrives."""
     indices = integers(plant, plan.fixed_nodes.first)
