@@ -1,18 +1,22 @@
 """A valve closure in plantsim and in the other open solvers, on the same grid and time step."""
 
+import contextlib
 import re
 import statistics
 import tempfile
+from collections.abc import Iterator
 from dataclasses import dataclass
 from pathlib import Path
 
+import psutil
+
 import plantsim
 
-from .peers import PEERS, time_peer
+from .peers import PEERS, running
 from .timing import WAVE_SPEED, advance_time, imported, network_file, points, print_table
 
 CLOSING_TIME = 0.5
-ROUNDS = 5
+ROUNDS = 41
 PIPE = {"length": WAVE_SPEED, "diameter": 0.5, "roughness": 130, "head": 150, "flow": 0.05}
 # TSNet cannot run a single pipe, so it and PTSNet get this one in two halves.
 HALVES = """[JUNCTIONS]
@@ -66,7 +70,7 @@ class Case:
             imported(self.file, changes | (WHOLE if self.is_one_pipe else {}), behind_valve)
         )
 
-    def for_peer(self, steps: int, repeats: int) -> dict[str, object]:
+    def for_peer(self, steps: int) -> dict[str, object]:
         return {
             "file": str(self.file),
             "pipe": PIPE if self.is_one_pipe else None,
@@ -76,7 +80,6 @@ class Case:
             "wave_speed": WAVE_SPEED,
             "closing_time": CLOSING_TIME,
             "steps": steps,
-            "repeats": repeats,
         }
 
 
@@ -84,17 +87,23 @@ def compare(case: Case) -> tuple[list[object], float]:
     """A row of the table, and our ratio to RTHYM-MOC. The two take turns, so that they share the noise."""
     simulation = case.simulation()
     start, size, ours, rival = simulation.snapshot(), points(simulation), [], []
-    for _ in range(ROUNDS):
-        simulation.restore(start)
-        ours.append(advance_time(simulation, case.steps * case.time_step, 9))
-        rival.append(statistics.median(time_peer("RTHYM-MOC", case.for_peer(case.steps, 9))["seconds"]))
+    with running("RTHYM-MOC", case.for_peer(case.steps)) as run:
+        for _ in range(ROUNDS):
+            seconds, their_peak = run()
+            rival.append(seconds)
+            simulation.restore(start)
+            ours.append(advance_time(simulation, case.steps * case.time_step, 1))
+    our_peak = simulation.solver.highest[simulation.solver.index[f"{case.watched}.head"]]
     rates = [size * case.steps / statistics.median(seconds) / 1e6 for seconds in (ours, rival)]
     few = max(min(case.steps, 300_000 // size), round(1.2 * CLOSING_TIME / case.time_step))
     for peer in list(PEERS)[1:]:
-        rates.append(size * few / statistics.median(time_peer(peer, case.for_peer(few, 3))["seconds"]) / 1e6)
+        with running(peer, case.for_peer(few)) as run:
+            taken = [run()[0] for _ in range(4)][1:]  # the first may compile
+        rates.append(size * few / statistics.median(taken) / 1e6)
     ratio = rates[0] / rates[1]
     shown = [f"{rate:,.0f}" if rate > 20 else f"{rate:.2g}" for rate in rates]
-    return [f"{case.name}, step {case.time_step * 1e3:g} ms", f"{size:,}", *shown, f"{ratio:.1f}"], ratio
+    title, peaks = f"{case.name}, step {case.time_step * 1e3:g} ms", f"{our_peak:.1f}, {their_peak:.1f}"
+    return [title, f"{size:,}", *shown, f"{ratio:.1f}", peaks], ratio
 
 
 def with_valve_losses(name: str, folder: str) -> Path:
@@ -104,8 +113,20 @@ def with_valve_losses(name: str, folder: str) -> Path:
     return copy
 
 
+@contextlib.contextmanager
+def one_core() -> Iterator[None]:
+    """Keeps this process and the peers on one core, where that is possible: a shared host's cores differ."""
+    process = psutil.Process()
+    cores = process.cpu_affinity() if hasattr(process, "cpu_affinity") else None
+    if cores:
+        process.cpu_affinity(cores[-1:])
+    yield
+    if cores:
+        process.cpu_affinity(cores)
+
+
 def main() -> None:
-    with tempfile.TemporaryDirectory() as folder:
+    with one_core(), tempfile.TemporaryDirectory() as folder:
         halves = Path(folder, "pipe.inp")
         halves.write_text(HALVES)
         cases = [
@@ -115,5 +136,5 @@ def main() -> None:
             Case("Tnet3", with_valve_losses("Tnet3", folder), "VALVE-179", "JUNCTION-123", 0.005, 4000),
         ]
         rows, ratios = zip(*map(compare, cases), strict=True)
-    print_table(["case", "points", "plantsim", *PEERS, "ratio to RTHYM-MOC"], rows)
+    print_table(["case", "points", "plantsim", *PEERS, "ratio", "highest heads, m"], rows)
     print(f"\nMillion point updates a second. Geometric mean ratio: {statistics.geometric_mean(ratios):.1f}")

@@ -65,7 +65,10 @@ def test_it_runs_and_serves_outside_the_checkout(site, tmp_path):
 
 
 def test_nothing_at_run_time_depends_on_fork_or_on_signals_that_windows_lacks():
-    calls, signals = r"os\.(fork|killpg|setsid)|[\"']fork[\"']|preexec_fn", r"SIG(KILL|HUP|ALRM|USR|CHLD|PIPE)"
+    calls, signals = (
+        r"os\.(fork|killpg|setsid)|[\"']fork[\"']|preexec_fn",
+        r"SIG(KILL|HUP|ALRM|USR|CHLD|PIPE)",
+    )
     unix_only = re.compile(rf"{calls}|{signals}|import (fcntl|resource|pwd)")
     sources = [path for name in PACKAGES for path in (ROOT / name).rglob("*.py")]
     assert [path for path in sources if unix_only.search(path.read_text("utf-8"))] == []

@@ -1,13 +1,16 @@
 """The other open surge solvers, each installed into an environment of its own and timed in its own process.
 
-A script here takes a case as JSON, and prints the seconds of each repeat and the highest head at `watched`.
+A script here takes a case as JSON. It runs it once for each line of its input, and answers with the seconds
+taken and the highest head at `watched`.
 """
 
+import contextlib
 import json
 import subprocess
 import sys
 import tempfile
 import venv
+from collections.abc import Callable, Iterator
 from pathlib import Path
 from typing import Any
 
@@ -44,12 +47,22 @@ def _python(peer: str) -> Path:
     return python
 
 
-def time_peer(peer: str, case: dict[str, Any]) -> dict[str, Any]:
-    script = Path(__file__).with_name(PEERS[peer][0])
-    with tempfile.TemporaryDirectory() as scratch:  # they leave files wherever they run
-        done = subprocess.run(
-            [_python(peer), script, json.dumps(case)], cwd=scratch, capture_output=True, text=True
-        )
-    if done.returncode:
-        raise RuntimeError(f"{peer} failed:\n{done.stderr}")
-    return json.loads(done.stdout.splitlines()[-1])
+@contextlib.contextmanager
+def running(peer: str, case: dict[str, Any]) -> Iterator[Callable[[], tuple[float, float]]]:
+    """A function that has the peer run the case once more."""
+    command = [_python(peer), Path(__file__).with_name(PEERS[peer][0]), json.dumps(case)]
+    pipes = {"stdin": subprocess.PIPE, "stdout": subprocess.PIPE, "stderr": subprocess.STDOUT, "text": True}
+    # They leave files wherever they run.
+    with tempfile.TemporaryDirectory() as scratch, subprocess.Popen(command, cwd=scratch, **pipes) as process:
+
+        def run() -> tuple[float, float]:
+            print(file=process.stdin, flush=True)
+            said = []
+            for line in process.stdout:
+                if "TIMED" in line:
+                    seconds, peak = line.split()[-2:]
+                    return float(seconds), float(peak)
+                said.append(line)
+            raise RuntimeError(f"{peer} failed:\n{''.join(said)}")
+
+        yield run

@@ -12,13 +12,10 @@ settings = {
     "wave_speed_method": "user",
     "save_results": False,
 }
-seconds = []
-for repeat in range(case["repeats"] + 1):
+for repeat, _ in enumerate(sys.stdin):
     simulation = PTSNETSimulation(f"run{repeat}", case["file"], dict(settings))
     simulation.define_valve_operation(case["valve"], 1, 0, 0, case["closing_time"])
     simulation.initialize()
     start = time.perf_counter()
     simulation.run()
-    seconds.append(time.perf_counter() - start)
-# The first run compiles.
-print(json.dumps({"seconds": seconds[1:], "peak": float(max(simulation["node"].head[case["watched"]]))}))
+    print("TIMED", time.perf_counter() - start, max(simulation["node"].head[case["watched"]]), flush=True)

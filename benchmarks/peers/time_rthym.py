@@ -16,26 +16,24 @@ def make(kind, **fields):
 
 
 def single_pipe(length, diameter, roughness, head, flow):
-    """Its importer would add two stub pipes around the valve. This is the least work that it can do."""
-    solver, gpm = rthym_moc.MOCSolver(), flow / FOOT**3 / rthym_moc.GPM_TO_CFS
+    """Its valve needs a pipe behind it, which gets one reach. Its importer would add two longer ones."""
+    solver, valve, inches = rthym_moc.MOCSolver(), case["watched"], diameter / 0.0254
     solver.add_node(make(rthym_moc.NodeInput, id="R", type="PressureBoundary", head=head / FOOT))
-    solver.add_node(
-        make(rthym_moc.NodeInput, id=case["watched"], type="Junction", demand=gpm, head=head / FOOT)
-    )
-    sizes = {"length": length / FOOT, "diameter": diameter / 0.0254, "roughness": roughness, "flow_gpm": gpm}
-    solver.add_pipe(make(rthym_moc.PipeInput, id="P", from_node="R", to_node=case["watched"], **sizes))
-    solver.set_demand_schedule(case["watched"], [(0.0, gpm), (case["closing_time"], 0.0)])
-    return solver
+    solver.add_node(make(rthym_moc.NodeInput, id=valve, type="Valve", diameter=inches, head=head / FOOT))
+    solver.add_node(make(rthym_moc.NodeInput, id="E", type="PressureBoundary", head=(head - 0.2) / FOOT))
+    sizes = {"diameter": inches, "roughness": roughness, "flow_gpm": flow / FOOT**3 / rthym_moc.GPM_TO_CFS}
+    for start, end, metres in (("R", valve, length), (valve, "E", case["wave_speed"] * case["time_step"])):
+        ends = {"id": start + end, "from_node": start, "to_node": end}
+        solver.add_pipe(make(rthym_moc.PipeInput, length=metres / FOOT, **ends, **sizes))
+    return solver, valve
 
 
-seconds = []
-for _ in range(case["repeats"]):
+for _ in sys.stdin:
     if case["pipe"]:
-        solver = single_pipe(**case["pipe"])
+        solver, valve = single_pipe(**case["pipe"])
     else:
-        solver = rthym_moc.load_inp(case["file"])
-        solver.set_valve_schedule(f"_VALVE_{case['valve']}", [(0.0, 100.0), (case["closing_time"], 0.0)])
+        solver, valve = rthym_moc.load_inp(case["file"]), f"_VALVE_{case['valve']}"
+    solver.set_valve_schedule(valve, [(0.0, 100.0), (case["closing_time"], 0.0)])
     start = time.perf_counter()
     results = solver.run(total_time=case["steps"] * case["time_step"], dt=case["time_step"], k_bru=0.0)
-    seconds.append(time.perf_counter() - start)
-print(json.dumps({"seconds": seconds, "peak": max(results["node_head"][case["watched"]]) * FOOT}))
+    print("TIMED", time.perf_counter() - start, max(results["node_head"][case["watched"]]) * FOOT, flush=True)

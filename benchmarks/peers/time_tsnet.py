@@ -5,8 +5,7 @@ import time
 import tsnet
 
 case = json.loads(sys.argv[1])
-seconds = []
-for _ in range(case["repeats"]):
+for _ in sys.stdin:
     model = tsnet.network.TransientModel(case["file"])
     model.set_wavespeed(case["wave_speed"])
     model.set_time(case["steps"] * case["time_step"], case["time_step"])
@@ -16,5 +15,4 @@ for _ in range(case["repeats"]):
     model = tsnet.simulation.MOCSimulator(model, "no", "steady")
     # It fits the time step to its grid, so it makes a few steps more or fewer than were asked for.
     heads = model.get_node(case["watched"]).head
-    seconds.append((time.perf_counter() - start) * case["steps"] / len(heads))
-print(json.dumps({"seconds": seconds, "peak": float(max(heads))}))
+    print("TIMED", (time.perf_counter() - start) * case["steps"] / len(heads), max(heads), flush=True)
