@@ -23,7 +23,7 @@ from .lanes import (
     store,
     total,
 )
-from .memory import Record, compiled, floats, inlined, view
+from .memory import Floats, Record, compiled, floats, inlined, view
 from .nodes import NEAR_VAPOUR, solve_point
 from .records import UNLIMITED, NodeState, Plan, Plant, Step
 
@@ -73,29 +73,46 @@ class PipeState(Record):
 
 
 @inlined
-def _set_out(head: Lanes, flow: Lanes, carried: Lanes, quadratic: Lanes) -> tuple[Lanes, Lanes]:
-    """The characteristics that leave these points, downstream and upstream."""
-    weight = carried - quadratic * abs(flow)
-    return head + flow * weight, head - flow * weight
+def _set_out(
+    head: Floats, flow: Floats, taken: Floats, i: int, carried: Lanes, quadratic: Lanes, parted: bool
+) -> tuple[Lanes, Lanes]:
+    """The characteristics that leave the points from `i` on, downstream and upstream."""
+    leaving = load(flow, i)
+    entering = leaving + load(taken, i) if parted else leaving
+    return (
+        load(head, i) + leaving * (carried - quadratic * abs(leaving)),
+        load(head, i) - entering * (carried - quadratic * abs(entering)),
+    )
 
 
 @inlined
-def _sweep(pipe: PipeModel, state: PipeState, plant: Plant, step: Step) -> None:
-    """Advances a pipe full of liquid. Its last vector runs on into padding, which it leaves as it was."""
+def _sweep(pipe: PipeModel, state: PipeState, plant: Plant, step: Step, parted: bool) -> None:
+    """Advances a pipe as if liquid filled it, cavities and all if it has `parted`.
+
+    Its last vector runs on into padding, which it leaves as it was.
+    """
     head, flow = floats(step, plant.heads + pipe.first), floats(step, plant.flows + pipe.first)
     head_min, head_max = floats(step, plant.lows + pipe.first), floats(step, plant.highs + pipe.first)
+    void, taken = floats(step, plant.voids + pipe.first), floats(step, plant.taken + pipe.first)
     elevation = floats(plant, plant.elevations + pipe.first)
     carried, quadratic = spread(pipe.impedance - pipe.linear), spread(pipe.quadratic)
     half, half_admittance = spread(0.5), spread(pipe.admittance / 2)
-    lowest, highest, fastest = spread(UNLIMITED), spread(-UNLIMITED), spread(0.0)
-    plus_behind, _ = _set_out(spread(head[0]), spread(flow[0]), carried, quadratic)
-    plus_here, minus_here = _set_out(load(head, 1), load(flow, 1), carried, quadratic)
+    lowest, highest, fastest, filled = spread(UNLIMITED), spread(-UNLIMITED), spread(0.0), spread(0.0)
+    plus_behind = spread(head[0] + flow[0] * (pipe.impedance - pipe.linear - pipe.quadratic * abs(flow[0])))
+    plus_here, minus_here = _set_out(head, flow, taken, 1, carried, quadratic, parted)
+    plus_ahead, minus_ahead = _set_out(head, flow, taken, 1 + WIDTH, carried, quadratic, parted)
     reaches, i = pipe.reaches, 1
     while i < reaches:
         # Neighbours come from registers, so the update is in place and no load straddles two cache lines.
-        plus_ahead, minus_ahead = _set_out(load(head, i + WIDTH), load(flow, i + WIDTH), carried, quadratic)
         plus, minus = preceding(plus_behind, plus_here), following(minus_here, minus_ahead)
         plus_behind, plus_here, minus_here = plus_here, plus_ahead, minus_ahead
+        # One turn early, so that the processor has other work while it waits for these.
+        plus_ahead, minus_ahead = _set_out(head, flow, taken, i + 2 * WIDTH, carried, quadratic, parted)
+        if parted:
+            filling = load(void, i) * spread(step.rate)
+            plus, filled = plus - filling * spread(pipe.impedance), filled + filling
+            store(taken, i, filling)
+            store(void, i, spread(0.0))
         q, h = (plus - minus) * half_admittance, (plus + minus) * half
         low = high = h - load(elevation, i)
         speed = abs(q)
@@ -111,6 +128,8 @@ def _sweep(pipe: PipeModel, state: PipeState, plant: Plant, step: Step) -> None:
         lowest, highest, fastest = lower(lowest, low), higher(highest, high), higher(fastest, speed)
         i += WIDTH
     state.lowest, state.highest, state.fastest = least(lowest), most(highest), most(fastest)
+    if parted:
+        state.parted, state.interior_cavities = int(most(filled) > 0), 0.0
 
 
 @compiled
@@ -124,9 +143,10 @@ def _open_cavities(pipe: PipeModel, state: PipeState, plant: Plant, step: Step) 
         if lift > 0:
             head[i] += lift
             flow[i] += lift * pipe.admittance
-            taken[i] = -2 * lift * pipe.admittance
-            void[i] = -taken[i] * step.dt
+            taken[i] -= 2 * lift * pipe.admittance
+            void[i] = 2 * lift * pipe.admittance * step.dt
             state.interior_cavities += void[i]
+            state.fastest = max(state.fastest, abs(flow[i]))
     state.lowest, state.highest, state.parted = plant.vapour, max(state.highest, plant.vapour), 1
 
 
@@ -140,7 +160,7 @@ def carry(pipe: PipeModel, flow: float) -> tuple[float, float]:
 
 @compiled
 def _sweep_in_detail(pipe: PipeModel, state: PipeState, plant: Plant, step: Step) -> None:
-    """As `_sweep`, point by point, with cavities, free gas, a leak and unsteady friction."""
+    """As `_sweep`, point by point, with implicit friction, free gas, a leak and unsteady friction."""
     head, flow = floats(step, plant.heads + pipe.first), floats(step, plant.flows + pipe.first)
     head_min, head_max = floats(step, plant.lows + pipe.first), floats(step, plant.highs + pipe.first)
     void, taken = floats(step, plant.voids + pipe.first), floats(step, plant.taken + pipe.first)
@@ -221,9 +241,10 @@ def sweep_pipes(plan: Plan, plant: Plant, step: Step) -> None:
         ahead, behind = flow[1], flow[last]
         minus, plus = head[1], head[last]
         rough = max(state.fastest, max(abs(flow[0]), abs(flow[pipe.reaches]))) > pipe.gentle_flow
-        detailed = rough or state.parted != 0 or state.hole + pipe.gas > 0 or pipe.weights != 0
-        if detailed:
+        detailed = rough or state.hole + pipe.gas > 0 or pipe.weights != 0
+        if state.parted:
             ahead += floats(step, plant.taken + pipe.first)[1]
+        if pipe.weights:
             drag = floats(step, plant.drags + pipe.first)
             minus += drag[1]
             plus -= drag[last]
@@ -237,10 +258,13 @@ def sweep_pipes(plan: Plan, plant: Plant, step: Step) -> None:
         _arrive(pipe, state.downstream, downstream, plus + from_behind, impedance)
         if detailed:
             _sweep_in_detail(pipe, state, plant, step)
+            continue
+        if state.parted:  # two calls, so that each is compiled for its own case
+            _sweep(pipe, state, plant, step, True)
         else:
-            _sweep(pipe, state, plant, step)
-            if state.lowest < plant.vapour:
-                _open_cavities(pipe, state, plant, step)
+            _sweep(pipe, state, plant, step, False)
+        if state.lowest < plant.vapour:
+            _open_cavities(pipe, state, plant, step)
 
 
 @inlined

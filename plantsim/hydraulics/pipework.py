@@ -59,7 +59,7 @@ class Pipework:
         self._points = WIDTH - 1  # so that every pipe's second point starts a vector
         elastic = [grid for grid in self.grids.values() if grid.reaches]
         plant.transient.pipes.first = assembly.model.reserve(len(elastic) * PipeModel.words)
-        points = 2 * WIDTH + sum(padded(grid.reaches + 1) for grid in elastic)
+        points = 3 * WIDTH + sum(padded(grid.reaches + 1) for grid in elastic)  # the sweep reads ahead
         # Arrays that lie a multiple of 4 kB apart would evict each other from the cache.
         stride = points if points % 512 in range(64, 448) else points + (72 - points) % 512
         assembly.model.align()
