@@ -35,16 +35,17 @@ Units LPS
 Headloss H-W
 [END]
 """
+# A fixed demand behind a shut valve would only empty the pipe, so ours discharge the same flow to the air.
 WHOLE = {
     "nodes.M": None,
-    "nodes.E": {"type": "outlet"},
-    "equipment.E-demand": None,
+    "nodes.E": {"type": "outlet", "demand": None},
     "equipment.P2": None,
     "equipment.P1.to": "J",
     "equipment.P1.length": f"{WAVE_SPEED} m",
-    "equipment.V.loss_coefficient": 45_330,  # passes the same 50 L/s
+    "equipment.V.loss_coefficient": 45_330,
     "layout": None,
 }
+TO_AIR = {"nodes.N8": {"type": "outlet", "demand": None}, "equipment.VALVE.loss_coefficient": 264.5}
 
 
 @dataclass(frozen=True)
@@ -55,7 +56,7 @@ class Case:
     watched: str
     time_step: float
     steps: int
-    is_one_pipe: bool = False
+    changes: dict[str, object]
 
     def simulation(self) -> plantsim.Simulation:
         changes = {
@@ -64,16 +65,12 @@ class Case:
                 {"at": "0 s", "set": f"{self.valve}.position", "to": "0 %", "over": f"{CLOSING_TIME} s"}
             ],
         }
-        # A fixed demand behind the valve would only empty the pipe.
-        behind_valve = self.name != "Tnet3"
-        return plantsim.Simulation(
-            imported(self.file, changes | (WHOLE if self.is_one_pipe else {}), behind_valve)
-        )
+        return plantsim.Simulation(imported(self.file, changes | self.changes))
 
     def for_peer(self, steps: int) -> dict[str, object]:
         return {
             "file": str(self.file),
-            "pipe": PIPE if self.is_one_pipe else None,
+            "pipe": PIPE if self.changes is WHOLE else None,
             "valve": self.valve,
             "watched": self.watched,
             "time_step": self.time_step,
@@ -130,10 +127,10 @@ def main() -> None:
         halves = Path(folder, "pipe.inp")
         halves.write_text(HALVES)
         cases = [
-            Case("one pipe", halves, "V", "J", 0.01, 20_000, is_one_pipe=True),
-            Case("one pipe", halves, "V", "J", 0.001, 20_000, is_one_pipe=True),
-            Case("Tnet1", with_valve_losses("Tnet1", folder), "VALVE", "N7", 0.01, 10_000),
-            Case("Tnet3", with_valve_losses("Tnet3", folder), "VALVE-179", "JUNCTION-123", 0.005, 4000),
+            Case("one pipe", halves, "V", "J", 0.01, 20_000, WHOLE),
+            Case("one pipe", halves, "V", "J", 0.001, 20_000, WHOLE),
+            Case("Tnet1", with_valve_losses("Tnet1", folder), "VALVE", "N7", 0.01, 10_000, TO_AIR),
+            Case("Tnet3", with_valve_losses("Tnet3", folder), "VALVE-179", "JUNCTION-123", 0.005, 4000, {}),
         ]
         rows, ratios = zip(*map(compare, cases), strict=True)
     print_table(["case", "points", "plantsim", *PEERS, "ratio", "highest heads, m"], rows)

@@ -23,10 +23,10 @@ def network_file(name: str) -> Path:
     return path
 
 
-def imported(path: Path, changes: dict[str, Any], orifice_demands: bool = False) -> Scenario:
+def imported(path: Path, changes: dict[str, Any]) -> Scenario:
     from plantsim.studies.epanet import convert
 
-    text = convert(path, WAVE_SPEED, orifice_demands=orifice_demands).text
+    text = convert(path, WAVE_SPEED).text
     return from_document(yaml.safe_load(text), path.stem, overrides=changes)
 
 
