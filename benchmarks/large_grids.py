@@ -2,6 +2,7 @@
 
 import statistics
 import time
+from concurrent.futures import ThreadPoolExecutor
 
 import numba
 import numpy as np
@@ -59,14 +60,27 @@ def one_pipe(reaches: int) -> plantsim.Simulation:
     return plantsim.Simulation(from_document(document))
 
 
+def halves_time(reaches: int, seconds: float) -> float:
+    """Two unconnected halves on two threads: the most that threads could give, since neither waits."""
+    halves, taken = [one_pipe(reaches // 2) for _ in range(2)], []
+    with ThreadPoolExecutor(2) as threads:
+        for _ in range(5):
+            before = time.perf_counter()
+            list(threads.map(lambda half: half.advance(seconds), halves))
+            taken.append(time.perf_counter() - before)
+    return statistics.median(taken)
+
+
 def row(reaches: int) -> list[str]:
     simulation, steps = one_pipe(reaches), UPDATES // reaches
     updates = points(simulation) * steps
     ours, bare = advance_time(simulation, steps * 0.001, 5), bare_time(points(simulation), steps)
-    rates = [f"{updates / seconds / 1e6:,.0f}" for seconds in (ours, bare)]
-    return [f"{reaches:,}", f"{ours / updates * 1e9:.2f}", *rates, f"{100 * bare / ours:.0f} %"]
+    rates = [
+        f"{updates / seconds / 1e6:,.0f}" for seconds in (ours, bare, halves_time(reaches, steps * 0.001))
+    ]
+    return [f"{reaches:,}", *rates[:2], f"{100 * bare / ours:.0f} %", rates[2]]
 
 
 def main() -> None:
-    headings = ["points", "ns a point", "plantsim", "bare loop", "share of the bare loop"]
+    headings = ["points", "plantsim", "bare loop", "share of the bare loop", "two halves on two threads"]
     print_table(headings, map(row, (10_000, 100_000, 300_000, 1_000_000)))
