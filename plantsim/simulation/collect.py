@@ -94,4 +94,5 @@ class Collector:
 
 def _line(path: tuple[str | int, ...], message: str) -> str:
     """Without file and line, which a replay or another machine would not have."""
-    return f"{path[1]}: {message}" if len(path) > 1 else message
+    is_named = len(path) < 2 or message.startswith(f"{path[1]} ")
+    return message if is_named else f"{path[1]}: {message}"

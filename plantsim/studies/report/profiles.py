@@ -4,7 +4,6 @@ from collections.abc import Iterator, Mapping
 
 import numpy as np
 
-from plantsim import units
 from plantsim.simulation import Results
 from plantsim.simulation.results import Array
 from plantsim.studies import peaks
@@ -36,6 +35,15 @@ class _Profile:
 
     def envelope(self, which: str, label: str, colour: str, dashes: str) -> Line:
         return self.line(label, self._route.along(f"head_{which}"), colour, dashes)
+
+    def extreme(self, end: str) -> Mark:
+        """The `max` or `min` pressure. Of a stretch at vapour pressure, it is the place in the verdict."""
+        route, display = self._route, self._display
+        pressures = (route.along(f"head_{end}") - self._elevation) * self._weight
+        place = route.distance_to(peaks.peak(self._results, end))
+        worst = np.argmax(pressures if end == "max" else -pressures)
+        x = display.convert(route.distance[worst] if place is None else place, "m")
+        return Mark(display.quantity(pressures[worst], "Pa"), x, display.convert(pressures[worst], "Pa"))
 
     def limits(self) -> Iterator[Line]:
         if self._si == "m":
@@ -70,7 +78,7 @@ def charts(results: Results, display: Display) -> list[Chart]:
         for si in ("m", "Pa") if route is worth[0] else ("Pa",):
             profile = _Profile(results, route, display, si)
             lines = [profile.envelope(which, *look) for which, look in _LINES.items()]
-            marks = [_extreme(lines[0], 1, display), _extreme(lines[2], -1, display)] if si == "Pa" else []
+            marks = [profile.extreme("max"), profile.extreme("min")] if si == "Pa" else []
             found.append(profile.chart(lines, marks, f" through {route.through}" * (len(worth) > 1)))
     return found + ([_ranking(results, display)] if len(results.envelopes) >= _MANY else [])
 
@@ -97,12 +105,6 @@ def compared(runs: Mapping[str, Results], display: Display) -> list[Chart]:
                 ]
         found_charts.append(drawn[0].chart(lines, []))
     return found_charts
-
-
-def _extreme(line: Line, sign: int, display: Display) -> Mark:
-    x, y = np.asarray(line.x), np.asarray(line.y)
-    point = np.argmax(np.round(sign * y, 6))
-    return Mark(display.quantity(units.to_si(y[point], display.unit("Pa"), "Pa"), "Pa"), x[point], y[point])
 
 
 def _ranges(results: Results) -> list[tuple[str, float, float, float]]:

@@ -38,6 +38,13 @@ class Route:
                 self.nodes.setdefault(end, travelled := travelled + length)
         self.distance = np.concatenate(parts)
 
+    def distance_to(self, peak: peaks.Peak) -> float | None:
+        """None if it lies elsewhere."""
+        if peak.distance is None or peak.name not in self._order:
+            return self.nodes.get(peak.name)
+        start = self._results.scenario.network.links[peak.name].from_
+        return self.nodes[start] + self._order[peak.name] * peak.distance
+
     def along(self, field: str) -> Array:
         """One of the envelopes' fields at every point, with NaN where it is not given."""
         parts = []
