@@ -16,6 +16,8 @@ def nearest(name: str, known: Iterable[str]) -> str | None:
         names.sort(key=lambda word: -sum(map(str.__eq__, wanted, word.casefold())))
     folded = {word.casefold(): word for word in sorted(names[:_MOST_COMPARED], reverse=True)}
     near = difflib.get_close_matches(wanted, folded, n=1)
+    if not near and len(longer := [word for word in folded if word.endswith(f"_{wanted}")]) == 1:
+        near = longer  # as `flow` is short for `rated_flow`
     return folded[near[0]] if near else None
 
 

@@ -75,6 +75,8 @@ class Speller:
                 self.findings.add(
                     item.place, f"a comma cuts '{written}' off this value: {cure}", (*path, before)
                 )
+            elif not nearest(written, known) and (home := _home_of(written, known)):
+                self.findings.add(item.place, f"'{written}' belongs under '{home}'", path)
             else:
                 self.findings.add(item.place, unknown(written, "a known key", known), path)
                 # Go on as if it had been spelled well, lest the key be reported as missing too.
@@ -110,6 +112,14 @@ class Speller:
         if self.rows > MAX_TABLE_ROWS:
             raise refusal(tree.place, f"a scenario's tables may have at most {MAX_TABLE_ROWS:,} rows in all")
         return Tree(self.tables[key], tree.place)
+
+
+def _home_of(key: str, known: dict[str, Any]) -> str | None:
+    """The one known key whose own map takes this key."""
+    homes = [
+        name for name, kind in known.items() if any(key in keys_of(model) for model in shape_of(kind).models)
+    ]
+    return homes[0] if len(homes) == 1 else None
 
 
 def _wants_text(shape: Shape, value: object) -> bool:

@@ -5,10 +5,12 @@ from collections.abc import Iterator
 from typing import NamedTuple
 
 from plantsim import units
+from plantsim.hints import did_you_mean
 from plantsim.hydraulics import Solver
 from plantsim.hydraulics.device import Fitting
 from plantsim.hydraulics.devices.conduit import Conduit
 from plantsim.hydraulics.devices.pump import Pump
+from plantsim.scenario import Scenario
 from plantsim.scenario.errors import Finding, some
 from plantsim.settings import Problem
 from plantsim.simulation import Simulation
@@ -105,7 +107,7 @@ def assumptions(solver: Solver) -> list[str]:
 def warnings(simulation: Simulation) -> list[Finding]:
     """What is allowed, and yet is probably not what was meant."""
     found = [*simulation.solver.warnings, *_hydraulic_doubts(simulation.solver), *_control_doubts(simulation)]
-    found += _timeline_doubts(simulation)
+    found += [*_timeline_doubts(simulation), *_layout_doubts(simulation.scenario)]
     return sorted(map(simulation.scenario.locate, found), key=lambda finding: finding.place)
 
 
@@ -166,6 +168,24 @@ def _timeline_doubts(simulation: Simulation) -> Iterator[Problem]:
             f"a run needs {updates:.1g} grid-point updates, and may take hours or more; see solver.time_step"
         )
         yield Problem(("duration",), message)
+
+
+def _layout_doubts(scenario: Scenario) -> Iterator[Problem]:
+    """A name that the plant lacks may have been removed from a base, so only a likely slip is told."""
+    nodes = scenario.network.nodes
+    things = {*scenario.network.devices, *scenario.sensors, *scenario.controllers}
+    for key, known in {
+        "places": things,
+        "coordinates": nodes,
+        "profile": nodes,
+        "trends": scenario.tags,
+    }.items():
+        written = getattr(scenario.layout, key)
+        unused = set(known).difference(written)
+        for index, name in enumerate(written):
+            if name not in known and (hint := did_you_mean(name, unused)):
+                path = ("layout", key, name if isinstance(written, dict) else index)
+                yield Problem(path, f"the plant has no '{name}'{hint}")
 
 
 def _value(solver: Solver, name: str, key: str) -> float:

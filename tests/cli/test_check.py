@@ -53,6 +53,8 @@ def test_what_was_done_to_fit_the_grid_is_told(tmp_path, length, treatment):
             changed("0.02", "0.02\n    profile: [[600 m, 80 m]]"),
             "line 9: .*above the grade line at 600 m.*below vapour",
         ),
+        (changed("rated_flow", "flow"), "^error: .*line 8: .*did you mean 'rated_flow'"),
+        (changed("0.02", "0.02\n    thickness: 9 mm"), "equipment.main: 'thickness' belongs under 'wall'"),
         (LEVELS, "line 2: .*out of order: L3 must be above L2"),
         (
             changed("reservoir, head: 45 m", "junction, demand: -9 L/s"),
@@ -78,6 +80,7 @@ def test_implausible_physics_is_an_error_with_its_line(tmp_path, text, error):
         (PLANT + "alarms: {A: {when: PT-1 > 1 bar}}", "line 19: .*A is on from the start"),
         (PLANT + "events: [{at: 2 min, set: P1.run, to: false}]", "line 19: .*a run ends before this"),
         (PLANT + "expect: [never: P1.running]", "line 19: .*fails from the start"),
+        (PLANT + "layout: {trends: [PT-2], places: {removed: {}}}", "line 19: .*did you mean 'PT-1'"),
         (PLANT + "duration: 300 d\nsolver: {time_step: 1 ms}", "line 19: .*may take hours"),
     ],
 )
