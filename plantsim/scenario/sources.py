@@ -35,6 +35,10 @@ def find(name: str | Path) -> Path:
             return bundled()[str(name)]
         if not os.path.exists(path):  # noqa: PTH110
             raise refusal(Place(), _missing(str(name), path))
+    if path.suffix.lower() == ".inp":
+        raise refusal(
+            Place(str(path)), "this is an EPANET file: make a scenario of it with `plantsim import`"
+        )
     return path
 
 

@@ -6,7 +6,8 @@ from typing import Any, TypeVar
 from pydantic import BaseModel, ValidationError
 from pydantic_core import ErrorDetails
 
-from plantsim.scenario.errors import Findings, Keys, unknown
+from plantsim.scenario.errors import Findings, Keys, some, unknown
+from plantsim.scenario.shapes import keys_of, shape_of
 from plantsim.scenario.tree import Tree
 
 M = TypeVar("M", bound=BaseModel)
@@ -50,7 +51,8 @@ def validate(model: type[M], tree: Tree, path: Keys, findings: Findings) -> M | 
         # Each member of a union complains, and the one that got furthest is the one that was meant.
         if keys not in parents and (*path, *keys) not in told:
             error = min(alternatives, key=lambda error: _rank(error, tree.find(keys)))
-            findings.add(tree.find(keys).place, _cause(error), (*path, *keys))
+            hint = _keys_taken(model, keys) if error["type"] == "model_type" else ""
+            findings.add(tree.find(keys).place, _cause(error) + hint, (*path, *keys))
     return None
 
 
@@ -62,6 +64,14 @@ def _keys(tree: Tree, error: ErrorDetails) -> Keys:
             keys.append(key)
             tree = child
     return (*keys, error["loc"][-1]) if error["type"] == "missing" else tuple(keys)
+
+
+def _keys_taken(annotation: Any, keys: Keys) -> str:
+    """The keys of the map that belongs here, to end a message with."""
+    known = {key: kind for model in shape_of(annotation).models for key, kind in keys_of(model).items()}
+    if keys:
+        return _keys_taken(known.get(str(keys[0])), keys[1:])
+    return f"; its keys are {some(list(known), 12)}" if known else ""
 
 
 def _rank(error: ErrorDetails, tree: Tree) -> int:

@@ -53,8 +53,6 @@ def test_what_was_done_to_fit_the_grid_is_told(tmp_path, length, treatment):
             changed("0.02", "0.02\n    profile: [[600 m, 80 m]]"),
             "line 9: .*above the grade line at 600 m.*below vapour",
         ),
-        (changed("rated_flow", "flow"), "^error: .*line 8: .*did you mean 'rated_flow'"),
-        (changed("0.02", "0.02\n    thickness: 9 mm"), "equipment.main: 'thickness' belongs under 'wall'"),
         (LEVELS, "line 2: .*out of order: L3 must be above L2"),
         (
             changed("reservoir, head: 45 m", "junction, demand: -9 L/s"),
@@ -87,6 +85,23 @@ def test_implausible_physics_is_an_error_with_its_line(tmp_path, text, error):
 def test_what_is_doubtful_is_a_warning_with_its_line(tmp_path, text, warning):
     output = plantsim("check", write(tmp_path, text))
     assert re.search(warning, output) and output.endswith("with 1 warning.\n")
+
+
+@pytest.mark.parametrize(
+    ("text", "error"),
+    [
+        (changed("rated_flow", "flow"), "^error: .*line 8: .*did you mean 'rated_flow'"),
+        (changed("0.02", "0.02\n    thickness: 9 mm"), "equipment.main: 'thickness' belongs under 'wall'"),
+        (changed("1480 rpm", "1480 rpm, flywheel: 9 kg*m2"), "P1.flywheel: .*its keys are inertia, gd2"),
+    ],
+)
+def test_a_newcomers_guess_at_a_key_is_put_right(tmp_path, text, error):
+    assert re.search(error, plantsim("check", write(tmp_path, text), status=2))
+
+
+def test_an_epanet_file_is_sent_to_the_importer(tmp_path):
+    (tmp_path / "town.INP").write_text("[JUNCTIONS]\nJ1 10 0\n")
+    assert "plantsim import" in plantsim("check", tmp_path / "town.INP", status=2)
 
 
 def test_long_tables_are_cut_unless_all_is_asked_for(tmp_path):
