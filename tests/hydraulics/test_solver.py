@@ -3,7 +3,7 @@
 import numpy as np
 import pytest
 from pytest import approx
-from rigs import IMPEDANCE, line
+from rigs import IMPEDANCE, line, pipe, plant
 
 from plantsim.hydraulics import SolverError
 
@@ -20,6 +20,39 @@ def test_a_peak_between_two_looks_is_kept():
     rig.advance(10)
     assert rig.high[head] == approx(rig.values[head], abs=1e-3)
     assert rig.highest[head] > 150
+
+
+def test_every_signals_extremes_are_those_of_its_trace():
+    rig = line(CHAMBER, head=5)
+    rig.set("end.demand", 0.3, over=0.33)
+    rows = rig.values[np.newaxis].copy()
+    for steps in np.random.default_rng(0).integers(1, 60, 50):
+        trace = np.zeros((steps, len(rig.values)))
+        rig.advance(steps, trace)
+        rows = np.vstack([rows, trace])
+        assert np.array_equal([rig.low, rig.high], [rows[-steps - 1 :].min(0), rows[-steps - 1 :].max(0)])
+    assert np.array_equal([rig.lowest, rig.highest], [rows.min(0), rows.max(0)])
+    assert np.array([rig.lowest_time, rig.highest_time]) / 0.01 == approx(
+        np.array([rows.argmin(0), rows.argmax(0)])
+    )
+
+
+@pytest.mark.parametrize("reaches", [2, 7, 8, 9, 16, 17, 41])
+def test_the_vector_sweep_agrees_with_the_one_that_goes_point_by_point(reaches):
+    """A hole too small to matter sends a pipe down the second path. The summit makes its column part."""
+    main = pipe("lake", "end", length=f"{10 * reaches} m", profile=[[f"{5 * reaches} m", "25 m"]])
+    nodes = {
+        "lake": {"type": "reservoir", "head": "30 m"},
+        "end": {"type": "junction", "demand": "0.05 m3/s"},
+    }
+    whole, pierced = plant(nodes, {"main": main}), plant(nodes, {"main": main})
+    pierced.fault("main", "leak", 1e-12)
+    for rig in (whole, pierced):
+        rig.set("end.demand", 0.0)
+        rig.advance(7 * reaches)
+    assert whole.highest[whole.index["main.cavity_volume"]] > 0
+    assert whole.values == approx(pierced.values, abs=1e-6)
+    assert np.array(whole.envelope("main")) == approx(np.array(pierced.envelope("main")), abs=1e-6)
 
 
 def test_many_short_calls_equal_one_long_one():
