@@ -2,12 +2,14 @@
 
 import gc
 import logging
+import queue
 import re
 import shlex
 import signal
 import sys
 from collections.abc import Iterator, Mapping, Sequence
 from contextlib import contextmanager
+from logging.handlers import QueueHandler, QueueListener
 from pathlib import Path
 
 from plantsim.cli.shared import printable, start
@@ -21,26 +23,47 @@ from plantsim.scenario import Scenario
 _SIGNALS = [getattr(signal, name) for name in ("SIGINT", "SIGTERM", "SIGBREAK") if hasattr(signal, name)]
 _POLL = 0.1  # s: on Windows, Ctrl-C does not break into a wait
 _SWITCH_INTERVAL = 0.001  # s for which a busy thread may keep the pacer waiting
+_MAX_UNWRITTEN = 1000  # lines of the log; more are dropped
 
 log = logging.getLogger(__name__)
 
 
 def serve(scenario: Scenario, options: Options, allowed_hosts: Sequence[str], snapshots: Path | None) -> None:
     """Serve until the run's end or a signal, and then conclude it as `run` does."""
-    logging.basicConfig(format="%(asctime)s %(message)s", datefmt="%H:%M:%S")
-    with LivePlant(scenario, options, start) as plant, _stop_signals() as signals, _favouring_the_clock():
-        console = Console(
-            plant.pacer, host=options.host, allowed_hosts=allowed_hosts, snapshots=snapshots, name=plant.name
-        )
-        console.install(plant.app)
-        plant.pacer.listen(_tell_of_failed_expectations)
-        plant.start(console.instructor_token if scenario.exercise else None)
-        _print_addresses(plant, options, console.links(plant.web.port))
-        while not signals and not plant.pacer.over.wait(_POLL):
-            pass
-        plant.stop()
+    with LivePlant(scenario, options, start) as plant, _stop_signals() as signals:
+        with _logging_aside(), _favouring_the_clock():
+            console = Console(
+                plant.pacer,
+                host=options.host,
+                allowed_hosts=allowed_hosts,
+                snapshots=snapshots,
+                name=plant.name,
+            )
+            console.install(plant.app)
+            plant.pacer.listen(_tell_of_failed_expectations)
+            plant.start(console.instructor_token if scenario.exercise else None)
+            _print_addresses(plant, options, console.links(plant.web.port))
+            while not signals and not plant.pacer.over.wait(_POLL):
+                pass
+            plant.stop()
         print()
         conclude(plant.pacer.simulation)
+
+
+@contextmanager
+def _logging_aside() -> Iterator[None]:
+    """Logs from a thread of its own, since a full pipe or a paused terminal blocks whoever writes to it."""
+    waiting: queue.SimpleQueue[logging.LogRecord] = queue.SimpleQueue()
+    handler, writer = QueueHandler(waiting), QueueListener(waiting, logging.StreamHandler())
+    handler.setFormatter(logging.Formatter("%(asctime)s %(message)s", "%H:%M:%S"))
+    handler.addFilter(lambda record: waiting.qsize() < _MAX_UNWRITTEN)
+    logging.root.addHandler(handler)
+    writer.start()
+    try:
+        yield
+    finally:
+        logging.root.removeHandler(handler)
+        writer.stop()
 
 
 @contextmanager

@@ -122,3 +122,14 @@ def test_in_an_exercise_the_instructors_topic_takes_the_token_of_the_printed_lin
         client.instruct(pause=False, token=served.addresses["Instructor"].partition("#token=")[2])
         client.next("status", state="running")
         client.close()
+
+
+def test_a_log_that_nobody_reads_does_not_stop_the_plant(tmp_path):
+    """These failures are more than a pipe holds, and `Served` reads none of them until the end."""
+    expect = [{"name": f"{number} {'long ' * 30}", "always": "P1.running"} for number in range(900)]
+    file = scenario_file(tmp_path, expect=expect, events=[{"at": "1 s", "set": "P1.run", "to": False}])
+    with Served(file, "--speed", 10) as served:
+        until(lambda: scrape(served.addresses["Metrics"])("simulated_time_seconds") > 5)
+        served.process.terminate()
+        status, output = served.wait()
+    assert status == 1 and output.index("FAIL: 899 long") < output.index("Expectations: 0 of 900")
