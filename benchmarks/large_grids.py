@@ -1,7 +1,7 @@
 """The cost of a grid point as the grid grows, against the bare interior loop."""
 
 import statistics
-import time
+import timeit
 from concurrent.futures import ThreadPoolExecutor
 
 import numba
@@ -33,11 +33,8 @@ def bare_steps(arrays, steps):
 
 
 def bare_time(size: int, steps: int) -> float:
-    arrays, taken = np.ones((4, size)), []
-    for _ in range(6):
-        before = time.perf_counter()
-        bare_steps(arrays, steps)
-        taken.append(time.perf_counter() - before)
+    arrays = np.ones((4, size))
+    taken = timeit.repeat(lambda: bare_steps(arrays, steps), number=1, repeat=6)
     return statistics.median(taken[1:])
 
 
@@ -62,12 +59,11 @@ def one_pipe(reaches: int) -> plantsim.Simulation:
 
 def halves_time(reaches: int, seconds: float) -> float:
     """Two unconnected halves on two threads: the most that threads could give, since neither waits."""
-    halves, taken = [one_pipe(reaches // 2) for _ in range(2)], []
+    halves = [one_pipe(reaches // 2) for _ in range(2)]
     with ThreadPoolExecutor(2) as threads:
-        for _ in range(5):
-            before = time.perf_counter()
-            list(threads.map(lambda half: half.advance(seconds), halves))
-            taken.append(time.perf_counter() - before)
+        taken = timeit.repeat(
+            lambda: list(threads.map(lambda half: half.advance(seconds), halves)), number=1, repeat=5
+        )
     return statistics.median(taken)
 
 

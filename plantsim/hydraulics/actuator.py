@@ -21,9 +21,12 @@ class Stem(Record):
 
 
 @compiled
-def drive(stem: Stem, step: Step) -> None:
+def drive(stem: Stem, step: Step) -> bool:
+    """Moves the stem, and says whether the loss that follows from its position must be set anew."""
+    before = stem.position.value
     if stem.powered and not stem.stuck:
         travel(stem.position, step.dt * (stem.slow if stem.slow else 1.0))
+    return stem.position.value != before or step.dt == 0
 
 
 class Actuated(Device):

@@ -84,6 +84,7 @@ class Assembly:
             for name, device in self.network.devices.items()
             for key, signal in device.signals.items()
         ]
+        # The last vector's spare lanes read a constant, so they never look like a new extreme.
         filler = [self.step.locate("dt")] * (padded(len(sources)) - len(sources))
         self.plant.signals.first = self.model.store_integers(sources + filler)
         self.plant.signals.count = len(sources)

@@ -75,12 +75,12 @@ class Speller:
                 self.findings.add(
                     item.place, f"a comma cuts '{written}' off this value: {cure}", (*path, before)
                 )
-            elif not nearest(written, known) and (home := _home_of(written, known)):
+            elif not (near := nearest(written, known)) and (home := _home_of(written, known)):
                 self.findings.add(item.place, f"'{written}' belongs under '{home}'", path)
             else:
                 self.findings.add(item.place, unknown(written, "a known key", known), path)
                 # Go on as if it had been spelled well, lest the key be reported as missing too.
-                if (near := nearest(written, known)) and near not in tree.value:
+                if near and near not in tree.value:
                     items[near] = self.respell(item, known[near], (*path, near))
             before = key if key in items else before
         return Tree({key: item for key, item in items.items() if item.value is not None}, tree.place)

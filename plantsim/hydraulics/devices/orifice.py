@@ -23,9 +23,7 @@ class State(Record):
 
 @compiled
 def begin(model: Model, state: State, plant: Plant, step: Step) -> None:
-    before = state.stem.position.value
-    drive(state.stem, step)
-    if state.stem.position.value != before or step.dt == 0:
+    if drive(state.stem, step):
         throttle(state.branch, model.area * state.stem.position.value, 0.0)
 
 

@@ -24,9 +24,7 @@ class State(Record):
 
 @compiled
 def begin(model: Model, state: State, plant: Plant, step: Step) -> None:
-    before = state.stem.position.value
-    drive(state.stem, step)
-    if state.stem.position.value != before or step.dt == 0:
+    if drive(state.stem, step):
         area = model.area * look_up(plant, model.characteristic, state.stem.position.value)
         throttle(state.branch, area, area)
 
