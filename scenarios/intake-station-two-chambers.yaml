@@ -24,3 +24,7 @@ expect:
   - {name: The column never separates, never: main.cavity_volume > 0 m3}
   - {name: The chambers all but empty, after: not P1.powered, within: 15 s, then: AC1.fill < 2 % and AC2.fill < 2 %}
   - {name: The design pressure is exceeded, after: not P1.powered, within: 30 s, then: main.pressure_max > 8 bar}
+
+layout:
+  places:
+    AC2: {at: [39.4, 3.4], size: [3.4, 5.4], via: [[35.2, 12.4], [35.2, 7.2]], label: right}

@@ -2,6 +2,7 @@
 
 import functools
 from collections.abc import Mapping
+from dataclasses import replace
 from pathlib import Path
 from typing import Any
 
@@ -31,8 +32,14 @@ def from_document(
 
 
 def _build(top: Tree, name: str, overrides: Mapping[str, object], findings: Findings) -> Scenario:
-    tree = sources.override(functools.reduce(sources.merge, sources.chain(top, findings)), overrides)
+    chain = sources.chain(top, findings)
+    tree = sources.override(functools.reduce(sources.merge, chain), overrides)
     scenario = link(read_sections(tree, findings), names.allowed(name), findings)
     if findings:
         raise ScenarioError(findings)
-    return scenario
+    return replace(scenario, removed=frozenset().union(*map(_entries, chain)) - _entries(tree))
+
+
+def _entries(tree: Tree) -> set[str]:
+    """The names in all of a document's sections."""
+    return {name for part in tree.value.values() if isinstance(part.value, dict) for name in part.value}

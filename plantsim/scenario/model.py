@@ -49,6 +49,8 @@ class Scenario:
     events: tuple[Event, ...] = ()
     expect: tuple[Expectation, ...] = ()
     exercise: Exercise | None = None
+    removed: frozenset[str] = field(default=frozenset(), compare=False)
+    """The names that a base had, and that were taken out."""
 
     def __repr__(self) -> str:
         return f"<Scenario {self.name}>"

@@ -171,21 +171,16 @@ def _timeline_doubts(simulation: Simulation) -> Iterator[Problem]:
 
 
 def _layout_doubts(scenario: Scenario) -> Iterator[Problem]:
-    """A name that the plant lacks may have been removed from a base, so only a likely slip is told."""
+    """Names that the plant lacks, unless they are left in the layout of a base that had them."""
     nodes = scenario.network.nodes
     things = {*scenario.network.devices, *scenario.sensors, *scenario.controllers}
-    for key, known in {
-        "places": things,
-        "coordinates": nodes,
-        "profile": nodes,
-        "trends": scenario.tags,
-    }.items():
+    kinds = {"places": things, "coordinates": nodes, "profile": nodes, "trends": scenario.tags}
+    for key, known in kinds.items():
         written = getattr(scenario.layout, key)
-        unused = set(known).difference(written)
         for index, name in enumerate(written):
-            if name not in known and (hint := did_you_mean(name, unused)):
+            if name not in known and scenario.removed.isdisjoint((name, name.rpartition(".")[0])):
                 path = ("layout", key, name if isinstance(written, dict) else index)
-                yield Problem(path, f"the plant has no '{name}'{hint}")
+                yield Problem(path, f"the plant has no '{name}'{did_you_mean(name, known)}")
 
 
 def _value(solver: Solver, name: str, key: str) -> float:

@@ -5,6 +5,8 @@ import pytest
 from command_line import plantsim
 from scenario.plants import PLANT, changed, write
 
+from plantsim.scenario import bundled
+
 LEVELS = "extends: intake-station\ncontrollers: {LC-101: {levels: {L2: 58 %}}}"
 
 
@@ -78,7 +80,8 @@ def test_implausible_physics_is_an_error_with_its_line(tmp_path, text, error):
         (PLANT + "alarms: {A: {when: PT-1 > 1 bar}}", "line 19: .*A is on from the start"),
         (PLANT + "events: [{at: 2 min, set: P1.run, to: false}]", "line 19: .*a run ends before this"),
         (PLANT + "expect: [never: P1.running]", "line 19: .*fails from the start"),
-        (PLANT + "layout: {trends: [PT-2], places: {removed: {}}}", "line 19: .*did you mean 'PT-1'"),
+        (PLANT + "layout: {trends: [PT-2]}", "line 19: .*did you mean 'PT-1'"),
+        (PLANT + "layout: {places: {weir: {}}}", "line 19: .*the plant has no 'weir'"),
         (PLANT + "duration: 300 d\nsolver: {time_step: 1 ms}", "line 19: .*may take hours"),
     ],
 )
@@ -102,6 +105,11 @@ def test_a_newcomers_guess_at_a_key_is_put_right(tmp_path, text, error):
 def test_an_epanet_file_is_sent_to_the_importer(tmp_path):
     (tmp_path / "town.INP").write_text("[JUNCTIONS]\nJ1 10 0\n")
     assert "plantsim import" in plantsim("check", tmp_path / "town.INP", status=2)
+
+
+@pytest.mark.parametrize("name", bundled())
+def test_what_was_removed_from_a_base_may_stay_in_its_layout(name):
+    assert "the plant has no" not in plantsim("check", name)
 
 
 def test_long_tables_are_cut_unless_all_is_asked_for(tmp_path):
